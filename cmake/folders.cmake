@@ -1,0 +1,60 @@
+# Adds every folder directly under `parent` that has a CMakeLists.txt.
+function(tutti_add_subfolders parent)
+  file(GLOB lists CONFIGURE_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/${parent}/*/CMakeLists.txt)
+  foreach(list ${lists})
+    get_filename_component(folder ${list} DIRECTORY)
+    add_subdirectory(${folder})
+  endforeach()
+endfunction()
+
+# tutti_folder([PUBLIC targets...] [PRIVATE targets...])
+#
+# Makes the current folder a library named after its path: dsp/core becomes dsp_core. Its headers are
+# visible, by their path from the root, only to the targets that link it, so a wrong include fails.
+function(tutti_folder)
+  cmake_parse_arguments(ARG "" "" "PUBLIC;PRIVATE" ${ARGN})
+  file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR} ${CMAKE_CURRENT_SOURCE_DIR})
+  string(REPLACE / _ name ${path})
+
+  set(view ${PROJECT_BINARY_DIR}/include/${name})
+  get_filename_component(parent ${view}/${path} DIRECTORY)
+  file(MAKE_DIRECTORY ${parent})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${view}/${path} SYMBOLIC)
+
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_library(${name} STATIC ${sources})
+  target_include_directories(${name} PUBLIC ${view})
+  target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
+  if(path MATCHES ^dsp/)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+  endif()
+
+  # Highway includes such a file again for each instruction set, so it must stand alone.
+  file(GLOB kernels *_simd.cpp)
+  set_source_files_properties(${kernels} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endfunction()
+
+# tutti_tests(targets...) makes the current folder one GoogleTest program: tests/dsp/core is test_dsp_core.
+function(tutti_tests)
+  file(RELATIVE_PATH path ${PROJECT_SOURCE_DIR}/tests ${CMAKE_CURRENT_SOURCE_DIR})
+  string(REPLACE / _ name test/${path})
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${name} ${sources})
+  target_link_libraries(${name} PRIVATE tests_support GTest::gmock GTest::gtest_main ${ARGN})
+  target_compile_options(${name} PRIVATE -O1)
+  target_compile_definitions(${name} PRIVATE TUTTI_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  add_test(NAME ${name} COMMAND ${name})
+endfunction()
+
+# tutti_benchmark(targets...) makes the current folder a program for a script in tests/bench to run:
+# tests/bench/gutter is bench_gutter.
+function(tutti_benchmark)
+  get_filename_component(folder ${CMAKE_CURRENT_SOURCE_DIR} NAME)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(bench_${folder} EXCLUDE_FROM_ALL ${sources})
+  target_link_libraries(bench_${folder} PRIVATE ${ARGN})
+  target_compile_options(bench_${folder} PRIVATE -O3)
+  set_target_properties(bench_${folder} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  add_dependencies(benchmarks bench_${folder})
+endfunction()

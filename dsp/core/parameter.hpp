@@ -1,0 +1,78 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "dsp/core/voice.hpp"
+
+namespace tutti::dsp {
+
+/// How a fader's travel maps to a range. `exponential` needs min > 0; `squared` suits levels from 0.
+enum class Curve { linear, squared, exponential };
+
+/// One numeric argument of a parameter. A range whose unit is "Hz" also takes note names.
+struct Range {
+  float min = 0;
+  float max = 1;
+  float initial = 0;
+  std::string unit;
+  Curve curve = Curve::linear;
+
+  float from_fader(float position) const;
+  float to_fader(float value) const;
+};
+
+/// A control, declared once. Validation, OSCQuery, the web page and the reference docs all read this.
+struct Parameter {
+  enum class Kind { number, integer, choice, trigger, text };
+
+  std::string name;  ///< The address under the voice: `damping`, `pluck/at`.
+  std::string description;
+  Kind kind = Kind::number;
+  std::vector<Range> ranges;         ///< One for each argument, at most 4. None for text.
+  std::vector<std::string> choices;  ///< The words of a choice. The voice is given the index.
+  std::string initial_text;
+
+  /// Changing it needs a worker thread (a solve, a file), so it reaches the voice as a Parcel, not by set().
+  bool slow = false;
+
+  Values initial() const;
+};
+
+Parameter number(std::string name, Range range, std::string description);
+Parameter numbers(std::string name, std::vector<Range> ranges, std::string description);
+Parameter integer(std::string name, Range range, std::string description);
+Parameter choice(std::string name, std::vector<std::string> choices, int initial, std::string description);
+
+/// The first argument is a velocity above 0. Of the `extra` ones, Values::count tells how many were sent.
+Parameter trigger(std::string name, std::string description, std::vector<Range> extra = {});
+
+/// Text is always slow.
+Parameter text(std::string name, std::string initial, std::string description);
+Parameter slow(Parameter parameter);
+
+/// What a voice shows to the outside.
+///
+/// The server adds `gain`, `mute`, `aed`, `xyz`, `spread`, `channel`, `orbit`, `level`, `frequencies`,
+/// `positions` and `instrument` to every voice, so no parameter may have those names.
+struct Interface {
+  struct NoticeKind {
+    std::string name;  ///< The address under the voice.
+    std::string description;
+  };
+
+  std::vector<std::string> inputs;
+  std::vector<std::string> outputs;
+  std::vector<Parameter> parameters;
+  std::vector<NoticeKind> notices;
+  int positions = 0;         ///< How many numbers Voice::show writes.
+  bool per_speaker = false;  ///< Output k is meant for the layout's speaker k.
+};
+
+/// "1", "2", ...: the names of ports that differ only by number.
+std::vector<std::string> numbered(int count);
+
+/// Gives a new voice the initial value of each parameter, and resets it.
+void initialise(Voice& voice, const Interface& interface);
+
+}  // namespace tutti::dsp

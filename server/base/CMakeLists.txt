@@ -1,0 +1,1 @@
+tutti_folder(PUBLIC fmt::fmt Threads::Threads)

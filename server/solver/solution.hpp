@@ -1,0 +1,35 @@
+#pragma once
+
+#include <complex>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace tutti::solver {
+
+using Complex = std::complex<double>;
+
+/// A point on one of a network's objects. `y` is unused on strings and bars.
+struct Place {
+  int object = 0;
+  double x = 0;
+  double y = 0;
+};
+
+/// The modes of a network. It does not depend on the inputs and pickups, which can therefore move freely.
+/// Immutable: any thread may read it.
+class Solution {
+ public:
+  virtual ~Solution() = default;
+
+  /// The kept poles s, with Im s > 0, by rising frequency: freq = Im s / 2π, t60 = ln 1000 / −Re s.
+  virtual std::span<const Complex> poles() const = 0;
+
+  /// Each mode's shape, summed over `places`. After a unit impulse at the places A, the velocity summed over
+  /// the places B is Σ 2 Re(shapes(A)[m] · shapes(B)[m] · exp(poles[m] · t)).
+  virtual std::vector<Complex> shapes(std::span<const Place> places) const = 0;
+
+  virtual const std::vector<std::string>& warnings() const = 0;
+};
+
+}  // namespace tutti::solver
