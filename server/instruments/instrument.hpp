@@ -1,0 +1,114 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "dsp/core/direction.hpp"
+#include "dsp/core/parameter.hpp"
+#include "server/base/progress.hpp"
+#include "server/instruments/library.hpp"
+#include "server/instruments/value.hpp"
+
+namespace tutti::proto {
+class Modal;
+}
+namespace tutti::solver {
+class Solution;
+class Solver;
+}  // namespace tutti::solver
+
+namespace tutti::instruments {
+
+class Instrument;
+
+/// What a builder may know and use. Builders run on a worker thread, and may take their time.
+struct Context {
+  const Library& library;
+  solver::Solver& solver;
+  double rate = 48000;
+  uint64_t seed = 0;                     ///< This voice's own.
+  std::vector<dsp::Direction> speakers;  ///< The layout's, or else one for each channel.
+  Progress progress = [](double /*fraction*/) {};
+
+  /// Builds the library's instrument of that name. Throws an Error if there is none.
+  std::function<std::shared_ptr<const Instrument>(std::string_view name)> instrument;
+
+  /// The modal frequencies in Hz, rising, of the playing voice of that name, or else of the library's
+  /// instrument. Throws an Error if there is neither, or if it has no modes.
+  std::function<std::vector<double>(std::string_view name)> frequencies;
+};
+
+/// The answer to a change of slow parameters.
+struct Revision {
+  std::shared_ptr<const Instrument> instrument;  ///< With the same interface. Null keeps the present one.
+  std::unique_ptr<dsp::Parcel> parcel;           ///< For the running voice.
+};
+
+/// A solved network, for mode tables and shapes.
+struct Network {
+  std::shared_ptr<const proto::Modal> description;
+  std::shared_ptr<const solver::Solution> solution;
+};
+
+/// Where to draw the numbers of Voice::show: position k belongs to points[k].
+struct Sketch {
+  struct Point {
+    std::string name;
+    float x = 0;  ///< 0 to 1, left to right.
+    float y = 0;  ///< 0 to 1, top to bottom.
+  };
+  struct Link {
+    std::string name;  ///< As in the notices about it; empty for a permanent link.
+    int from = 0;
+    int to = 0;
+  };
+  std::vector<Point> points;
+  std::vector<Link> links;
+};
+
+/// The part of a voice that stays off the audio thread. Immutable, so any thread may read it. A kind of voice
+/// with only plain parameters uses this class as it is.
+///
+/// `values` is always the present value of each parameter, in the order of the interface.
+class Instrument {
+ public:
+  explicit Instrument(dsp::Interface interface) : interface_(std::move(interface)) {}
+  virtual ~Instrument() = default;
+
+  const dsp::Interface& interface() const { return interface_; }
+
+  /// Worker thread. One or more slow parameters have changed. If this throws, they change back and the voice
+  /// plays on. The parcel of each revision reaches the voice before the next revision starts.
+  virtual Revision revise(std::span<const Value> /*values*/, const Context& /*context*/) const { return {}; }
+
+  /// Control thread, so a millisecond or so. The voice receives the parcel just before it is set.
+  virtual std::unique_ptr<dsp::Parcel> prepare(int /*parameter*/, const dsp::Values& /*given*/,
+                                               std::span<const Value> /*values*/) const {
+    return nullptr;
+  }
+
+  /// The frequencies of its modes as they sound now, rising.
+  virtual std::vector<double> frequencies(std::span<const Value> /*values*/) const { return {}; }
+
+  /// The name of what a notice is about.
+  virtual std::string subject(const dsp::Notice& notice) const { return std::to_string(notice.subject); }
+
+  virtual std::vector<std::string> warnings() const { return {}; }
+  virtual Network network() const { return {}; }
+  virtual Sketch sketch() const { return {}; }
+
+ private:
+  dsp::Interface interface_;
+};
+
+/// What a builder returns. Each is a `Built build_KIND(const proto::Kind&, const Context&)` that throws a
+/// FieldError, with the path inside its message, for what is wrong.
+struct Built {
+  std::shared_ptr<const Instrument> instrument;
+  std::unique_ptr<dsp::Voice> voice;
+};
+
+}  // namespace tutti::instruments

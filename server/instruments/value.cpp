@@ -1,0 +1,94 @@
+#include "server/instruments/value.hpp"
+
+#include <fmt/format.h>
+#include <google/protobuf/struct.pb.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/base/error.hpp"
+#include "server/base/text.hpp"
+#include "server/instruments/json.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+using Kind = dsp::Parameter::Kind;
+
+double number_for(const dsp::Parameter& parameter, const Arguments& arguments, size_t index) {
+  const auto* word = std::get_if<std::string>(&arguments[index]);
+  if (word && parameter.kind == Kind::choice) {
+    const auto& choices = parameter.choices;
+    const auto found =
+        std::find_if(choices.begin(), choices.end(), [&](auto& c) { return keyword(c) == keyword(*word); });
+    if (found != choices.end()) return static_cast<double>(found - choices.begin());
+    if (!parse_number(*word)) {
+      throw Error("\"{}\" is not one of {}{}", printable(*word), fmt::join(choices, ", "),
+                  did_you_mean(*word, choices));
+    }
+  }
+  if (word && parameter.ranges[index].unit == "Hz") {
+    if (const auto pitch = parse_pitch(*word)) return *pitch;
+  }
+  return number_at(arguments, index, "value");
+}
+
+}  // namespace
+
+Value initial_value(const dsp::Parameter& parameter) { return {parameter.initial(), parameter.initial_text}; }
+
+Value to_value(const dsp::Parameter& parameter, const Arguments& arguments, const Value& present) {
+  const size_t most = std::max<size_t>(parameter.ranges.size(), 1);
+  if (arguments.size() > most) {
+    throw Error("takes {} value{}, not {}", most, most == 1 ? "" : "s", arguments.size());
+  }
+  if (parameter.kind == Kind::text) return {{}, word_at(arguments, 0, "text")};
+
+  Value value = parameter.kind == Kind::trigger ? initial_value(parameter) : present;
+  if (parameter.kind == Kind::trigger) value.numbers.count = std::max(1, static_cast<int>(arguments.size()));
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    const dsp::Range& range = parameter.ranges[i];
+    const double number = std::clamp<double>(number_for(parameter, arguments, i), range.min, range.max);
+    const bool whole = parameter.kind == Kind::integer || parameter.kind == Kind::choice;
+    value.numbers.at[i] = static_cast<float>(whole ? std::round(number) : number);
+  }
+  return value;
+}
+
+Arguments to_arguments(const dsp::Parameter& parameter, const Value& value) {
+  if (parameter.kind == Kind::text) return {value.text};
+  if (parameter.kind == Kind::choice) return {parameter.choices[static_cast<size_t>(value.numbers[0])]};
+  Arguments arguments;
+  for (int i = 0; i < value.numbers.count; ++i) {
+    const float number = value.numbers[i];
+    arguments.push_back(parameter.kind == Kind::integer ? Argument(static_cast<int64_t>(number))
+                                                        : widen(number));
+  }
+  return arguments;
+}
+
+Arguments from_setting(const google::protobuf::Value& setting) {
+  if (setting.has_string_value()) return {setting.string_value()};
+  if (setting.has_bool_value()) return {setting.bool_value() ? 1.0 : 0.0};
+  if (!setting.has_list_value()) return {setting.number_value()};
+  Arguments arguments;
+  for (const auto& item : setting.list_value().values()) {
+    if (item.has_list_value()) throw Error("a setting cannot hold a list in a list");
+    arguments.push_back(from_setting(item).front());
+  }
+  if (arguments.empty()) throw Error("the list is empty");
+  return arguments;
+}
+
+void to_setting(const Arguments& arguments, google::protobuf::Value& setting) {
+  for (size_t i = 0; i < arguments.size(); ++i) {
+    auto& item = arguments.size() == 1 ? setting : *setting.mutable_list_value()->add_values();
+    if (std::holds_alternative<std::string>(arguments[i])) {
+      item.set_string_value(word_at(arguments, i, "setting"));
+    } else {
+      item.set_number_value(number_at(arguments, i, "setting"));
+    }
+  }
+}
+
+}  // namespace tutti::instruments
