@@ -4,11 +4,8 @@
 #include <memory>
 
 #include "server/base/progress.hpp"
+#include "server/solver/network.hpp"
 #include "server/solver/solution.hpp"
-
-namespace tutti::proto {
-class Modal;
-}
 
 namespace tutti::solver {
 
@@ -26,6 +23,7 @@ class Solver {
 
   /// Throws a FieldError if the network is wrong or past a limit, and an Error if it does not converge.
   std::shared_ptr<const Solution> solve(const proto::Modal& network, const Progress& progress);
+  std::shared_ptr<const Solution> solve(const Network& network, const Progress& progress);
 
  private:
   class Cache;

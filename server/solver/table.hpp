@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "server/solver/network.hpp"
+
+namespace tutti::proto {
+class ModeTable;
+}
+
+namespace tutti::solver {
+
+/// The modes as these inputs and pickups meet them.
+proto::ModeTable tabulate(const Solution& solution, std::span<const Port> inputs,
+                          std::span<const Port> pickups);
+
+/// One mode's shape on one object, for drawing: `rows` rows of `columns` values, x running fastest, each from
+/// edge to edge. A string or bar needs one row. The values are those of Solution::shapes, so they compare
+/// between objects. Throws an Error if there is no such mode or object. For a worker thread.
+std::vector<Complex> sample_shape(const Solution& solution, size_t mode, int object, int columns, int rows);
+
+}  // namespace tutti::solver
