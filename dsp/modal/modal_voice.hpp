@@ -1,0 +1,85 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include "dsp/core/parameter.hpp"
+#include "dsp/modal/resonator.hpp"
+
+namespace tutti::dsp::modal {
+
+/// The gains of a place that is new to the voice.
+struct Placement : Parcel {
+  enum class Use { input, pickup, strike };
+
+  Use use = Use::strike;
+  int index = 0;  ///< Of the pickup or source. A strike is heard once its trigger is set.
+  uint64_t edition = 0;
+  Row gains;
+};
+
+/// A new edition of the instrument, to take over the ringing.
+struct Succession : Parcel {
+  std::unique_ptr<Resonator> resonator;
+  uint64_t earlier_edition = 0;
+  std::vector<Heir> heirs;
+};
+
+/// Plays a resonator: mallets, signals into its inputs, and the controls that bend its modes.
+class ModalVoice : public Voice {
+ public:
+  /// The parameters that every modal voice starts with.
+  enum Control { strike, hardness, pitch, damping, brightness, damper, morph, morph_target, controls };
+  static std::vector<Parameter> parameters();
+
+  /// After those, parameter `controls + k` strikes source k. The voice ignores any later one.
+  ModalVoice(std::unique_ptr<Resonator> resonator, double rate);
+
+  void set(int parameter, const Values& values) override;
+  void process(const Block& block) override;
+  void reset() override;
+  bool asleep() const override;
+  void receive(Parcel& parcel) override;
+  void thin(float keep) override { keep_ = keep; }
+
+ private:
+  /// The force on one row of gains.
+  struct Contact {
+    Mallet mallet;
+    std::array<float, quantum> force{};
+  };
+  /// A strike at a place of its own.
+  struct Touch {
+    Contact contact;
+    Row gains;
+    int source = 0;
+    uint64_t edition = 0;
+  };
+
+  void hit(int source, float velocity);
+  void place(Placement& placement);
+  void succeed(Succession& succession);
+  void gather_drives(const Block& block);
+  void drive(Contact& contact, const Row& gains, const float* signal, float level, int frames);
+  Tuning tuning() const;
+  float morph_now() const { return resonator_->morphs() ? tuning().morph : 0; }
+
+  double rate_;
+  std::unique_ptr<Resonator> resonator_;
+  /// Earlier editions while they fade out. A moving fader can bring several within one fade.
+  std::array<std::unique_ptr<Resonator>, 4> fading_;
+
+  std::vector<Contact> own_contacts_;  ///< One a source.
+  std::vector<Contact> target_contacts_;
+  std::vector<Touch> touches_;
+  Touch* aimed_ = nullptr;  ///< Placed, and waiting for its trigger.
+  bool struck_ = false;     ///< Whether any mallet may be touching.
+
+  std::vector<Smoothed> glides_;  ///< One a control.
+  float keep_ = 1;
+  std::vector<Drive> drives_;
+  Workspace workspace_;
+};
+
+}  // namespace tutti::dsp::modal

@@ -1,0 +1,71 @@
+#include "dsp/core/filters.hpp"
+#include "dsp/modal/kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "dsp/modal/poles_simd.cpp"
+#include <hwy/foreach_target.h>
+// The rest must follow foreach_target.h.
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tutti::dsp::modal::kernels::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int kept, double rate,
+                ModeBank::Poles& poles) {
+  const hn::CappedTag<float, most_lanes> d;
+  const auto all = [&](double value) HWY_ATTR { return hn::Set(d, static_cast<float>(value)); };
+
+  const auto least_angle = all(1e-5);
+  const auto most_angle = all(ModeBank::highest * pi);
+  // An hour to fall by 60 dB is more loss than rounding can give back, so nothing grows.
+  const auto least_decay = all(ln_1000 / 3600 / rate);
+  const auto most_decay = all(1);
+  // Quick, but too slow to click.
+  const auto shed_decay = all(ln_1000 / 0.02 / rate);
+  // Full brightness tilts the force by 4.5 dB an octave, but raises no mode by more than 6 dB.
+  const auto tilt = all(0.75 * tuning.brightness);
+  const auto most_intake = all(2);
+  const auto decay_tilt = all(-0.4 * tuning.brightness);
+  const auto morph = all(tuning.morph);
+
+  for (size_t m = 0; m < spectrum.angle.size(); m += hn::Lanes(d)) {
+    const auto load = [&](const std::vector<float>& array) HWY_ATTR { return hn::LoadU(d, &array[m]); };
+    const auto height = load(spectrum.height);
+
+    auto angle = load(spectrum.angle) * all(tuning.pitch) * hn::Exp(d, morph * load(spectrum.angle_glide));
+    const auto sounds = hn::And(angle < most_angle, hn::Iota(d, static_cast<float>(m)) < all(kept));
+    angle = hn::Clamp(angle, least_angle, most_angle);
+
+    const auto bend = morph * load(spectrum.decay_glide) + decay_tilt * (height - all(spectrum.lowest));
+    auto decay = load(spectrum.decay) * all(tuning.damping) * hn::Exp(d, bend) + all(tuning.damper / rate);
+    decay = hn::Clamp(decay, hn::IfThenElse(sounds, least_decay, shed_decay), most_decay);
+
+    // From the half angle and from 1 − |p|, so that nothing cancels for a low or long mode.
+    const auto shortfall = hn::Neg(hn::Expm1(d, hn::Neg(decay)));
+    const auto radius = all(1) - shortfall;
+    const auto chord = all(2) * hn::Sin(d, all(0.5) * angle);
+    hn::StoreU(shortfall * shortfall + radius * chord * chord, d, &poles.spring[m]);
+    hn::StoreU(shortfall * (all(2) - shortfall), d, &poles.loss[m]);
+    hn::StoreU(radius * hn::Sin(d, angle), d, &poles.sine[m]);
+    hn::StoreU(hn::IfThenElseZero(sounds, hn::Min(hn::Exp(d, tilt * height), most_intake)), d,
+               &poles.intake[m]);
+  }
+}
+
+}  // namespace tutti::dsp::modal::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tutti::dsp::modal::kernels {
+
+HWY_EXPORT(find_poles);
+
+void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int kept, double rate,
+                ModeBank::Poles& poles) {
+  HWY_DYNAMIC_DISPATCH(find_poles)(spectrum, tuning, kept, rate, poles);
+}
+
+}  // namespace tutti::dsp::modal::kernels
+#endif

@@ -1,0 +1,83 @@
+#include "dsp/modal/resonator.hpp"
+
+#include <cmath>
+#include <utility>
+
+namespace tutti::dsp::modal {
+namespace {
+
+void glide(Smoothed& value, float from, float to) {
+  value.set(from);
+  value.settle();
+  value.set(to);
+}
+
+}  // namespace
+
+Resonator::Resonator(uint64_t edition, ModeBank bank, Side own, Side target, double rate)
+    : edition_(edition),
+      bank_(std::move(bank)),
+      own_(std::move(own)),
+      target_(std::move(target)),
+      moves_(own_.pickups.size(), {Row(), Smoothed(rate)}),
+      level_(rate, 1) {
+  taps_.reserve(taps_per_pickup * own_.pickups.size());
+}
+
+void Resonator::move_pickup(int pickup, Row& gains) {
+  Move& move = moves_[pickup];
+  Row& present = own_.pickups[pickup];
+  if (move.left.moving()) {
+    // The new move starts from wherever the last one has got to.
+    const float left = move.left.value();
+    for (size_t m = 0; m < present.re.size(); ++m) {
+      move.from.re[m] = present.re[m] + left * (move.from.re[m] - present.re[m]);
+      move.from.im[m] = present.im[m] + left * (move.from.im[m] - present.im[m]);
+    }
+  } else {
+    std::swap(move.from, present);
+  }
+  std::swap(present, gains);
+  glide(move.left, silent() ? 0 : 1, 0);
+}
+
+void Resonator::take_over(Resonator& earlier, std::span<const Heir> heirs) {
+  if (earlier.silent()) return;
+  for (const Heir& heir : heirs)
+    bank_.set_state(heir.mode, heir.factor * earlier.bank_.state()[heir.earlier]);
+  glide(level_, 0, 1);
+  earlier.level_.set(0);
+}
+
+void Resonator::render(Tuning tuning, float earlier_morph, std::span<const Drive> drives,
+                       std::span<float* const> outputs, int frames, Workspace& workspace) {
+  if (!morphs()) tuning.morph = earlier_morph = 0;
+  const float level_from = level_.value();
+  const float level_to = level_.next(frames);
+  const float own_from = level_from * (1 - earlier_morph);
+  const float own_to = level_to * (1 - tuning.morph);
+
+  taps_.clear();
+  const auto listen = [&](const Row& gains, float* out, float from, float to) {
+    if (from > 0 || to > 0) taps_.push_back({&gains, out, from, to});
+  };
+  for (size_t k = 0; k < outputs.size(); ++k) {
+    const float left_from = moves_[k].left.value();
+    const float left_to = moves_[k].left.next(frames);
+    listen(own_.pickups[k], outputs[k], own_from * (1 - left_from), own_to * (1 - left_to));
+    listen(moves_[k].from, outputs[k], own_from * left_from, own_to * left_to);
+    if (morphs()) listen(target_.pickups[k], outputs[k], level_from * earlier_morph, level_to * tuning.morph);
+  }
+
+  bank_.tune(tuning);
+  bank_.render(drives, taps_, frames, workspace);
+  if (level_.target() == 0 && !level_.moving()) bank_.silence();
+}
+
+void Resonator::reset() {
+  bank_.silence();
+  level_.settle();
+  for (Move& move : moves_) move.left.settle();
+}
+
+}  // namespace tutti::dsp::modal

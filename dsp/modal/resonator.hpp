@@ -1,0 +1,80 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "dsp/core/smoothed.hpp"
+#include "dsp/modal/mallet.hpp"
+#include "dsp/modal/mode_bank.hpp"
+
+namespace tutti::dsp::modal {
+
+/// Where force comes in: an input, or an object that is struck.
+struct Source {
+  Row gains;
+  StrikeLevels strike;
+  float audio = 0;  ///< The impulse of one sample of signal.
+};
+
+/// How one spectrum is played and heard.
+struct Side {
+  std::vector<Source> sources;  ///< The voice's inputs come first.
+  std::vector<Row> pickups;
+  double softest = 100;  ///< The corner of the softest mallet, in Hz.
+};
+
+/// A mode's share in the ringing of an earlier resonator.
+struct Heir {
+  int mode = 0;
+  int earlier = 0;
+  std::complex<float> factor = 1;
+};
+
+/// A mode bank with its inputs and pickups: one edition of an instrument. It fades in and out as a whole.
+class Resonator {
+ public:
+  /// `target` is the far end of the morph, or has no pickups.
+  Resonator(uint64_t edition, ModeBank bank, Side own, Side target, double rate);
+
+  /// Tells apart the orders that the modes have had, so that no row is used with the wrong one.
+  uint64_t edition() const { return edition_; }
+  const Side& own() const { return own_; }
+  const Side& target() const { return target_; }
+  bool morphs() const { return !target_.pickups.empty(); }
+  bool silent() const { return bank_.silent(); }
+  float level() const { return level_.value(); }
+
+  /// These swap `gains` with a row that is no longer needed.
+  void move_source(int source, Row& gains) { std::swap(own_.sources[source].gains, gains); }
+  void move_pickup(int pickup, Row& gains);
+
+  /// Goes on with the ringing of `earlier`, and fades in while that fades out.
+  void take_over(Resonator& earlier, std::span<const Heir> heirs);
+
+  /// Adds one block to `outputs`. The morph goes from `earlier_morph` to that of `tuning`.
+  void render(Tuning tuning, float earlier_morph, std::span<const Drive> drives,
+              std::span<float* const> outputs, int frames, Workspace& workspace);
+
+  /// Silences it and ends its fades.
+  void reset();
+
+  /// A pickup is heard where it was, where it goes, and on the morph's target.
+  static constexpr int taps_per_pickup = 3;
+
+ private:
+  struct Move {
+    Row from;
+    Smoothed left;  ///< From 1 to 0.
+  };
+
+  uint64_t edition_;
+  ModeBank bank_;
+  Side own_;
+  Side target_;
+  std::vector<Move> moves_;
+  std::vector<Tap> taps_;
+  Smoothed level_;
+};
+
+}  // namespace tutti::dsp::modal
