@@ -1,1 +1,1 @@
-tutti_folder()
+tutti_folder(PRIVATE hwy::hwy)

@@ -36,6 +36,10 @@ struct Parameter {
   /// Changing it needs a worker thread (a solve, a file), so it reaches the voice as a Parcel, not by set().
   bool slow = false;
 
+  /// Later parameters that this one sets too, such as each oscillator's own. The voice applies it to them
+  /// itself; the list keeps their stored values true.
+  std::vector<int> members;
+
   Values initial() const;
 };
 
@@ -54,7 +58,7 @@ Parameter slow(Parameter parameter);
 /// What a voice shows to the outside.
 ///
 /// The server adds `gain`, `mute`, `aed`, `xyz`, `spread`, `channel`, `orbit`, `level`, `frequencies`,
-/// `positions` and `instrument` to every voice, so no parameter may have those names.
+/// `signal`, `positions` and `instrument` to every voice, so no parameter may have those names.
 struct Interface {
   struct NoticeKind {
     std::string name;  ///< The address under the voice.
@@ -66,6 +70,7 @@ struct Interface {
   std::vector<Parameter> parameters;
   std::vector<NoticeKind> notices;
   int positions = 0;         ///< How many numbers Voice::show writes.
+  int signals = 0;           ///< The last so many outputs are for connections and mappings, never speakers.
   bool per_speaker = false;  ///< Output k is meant for the layout's speaker k.
 };
 

@@ -1,0 +1,59 @@
+#include "server/engine/limiter.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dsp/core/mix.hpp"
+
+namespace tutti::engine {
+namespace {
+
+/// Longer than half a period of 20 Hz, so that the gain does not follow a bass note's waveform.
+constexpr double hold_seconds = 0.04;
+constexpr double release_seconds = 0.15;
+
+}  // namespace
+
+Limiter::Limiter(double rate)
+    : hold_quanta_(static_cast<int>(hold_seconds * rate / quantum)),
+      release_(static_cast<float>(1 - std::exp(-quantum / (release_seconds * rate)))) {}
+
+void Limiter::process(std::span<Buffer> channels) {
+  float peak = 0;
+  for (Buffer& channel : channels) {
+    const float own = dsp::peak_of(channel.data());
+    if (std::isfinite(own)) {
+      peak = std::max(peak, own);
+    } else {
+      channel = {};
+    }
+  }
+  if (gain_ == 1 && peak <= ceiling) return;
+
+  held_ = peak * gain_ > 0.98F * ceiling ? hold_quanta_ : std::max(0, held_ - 1);
+  const float released = gain_ > 0.999F ? 1 : gain_ + (1 - gain_) * release_;
+  const float goal = std::min(held_ > 0 ? gain_ : released, ceiling / std::max(peak, ceiling));
+
+  Buffer allowed;
+  allowed.fill(ceiling);
+  for (const Buffer& channel : channels) {
+    for (int i = 0; i < quantum; ++i) allowed[i] = std::max(allowed[i], std::abs(channel[i]));
+  }
+  for (float& level : allowed) level = ceiling / level;
+
+  // A string pulled taut under the allowed gains, from the present gain to the goal.
+  allowed.back() = goal;
+  Buffer gains;
+  for (int i = 0; i < quantum; ++i) {
+    float slope = allowed[i] - gain_;
+    for (int j = i + 1; j < quantum; ++j)
+      slope = std::min(slope, (allowed[j] - gain_) / static_cast<float>(j - i + 1));
+    gains[i] = gain_ = std::min(gain_ + slope, allowed[i]);
+  }
+  gain_ = goal;
+  for (Buffer& channel : channels) {
+    for (int i = 0; i < quantum; ++i) channel[i] = std::clamp(channel[i] * gains[i], -ceiling, ceiling);
+  }
+}
+
+}  // namespace tutti::engine

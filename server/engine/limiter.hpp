@@ -1,0 +1,25 @@
+#pragma once
+
+#include <span>
+
+#include "server/engine/buffer.hpp"
+
+namespace tutti::engine {
+
+/// Holds every channel under −1 dBFS with one shared gain, so that the image does not move. It looks ahead
+/// within the quantum only, and so adds no delay. Below the ceiling it changes no bit. Audio thread.
+class Limiter {
+ public:
+  static constexpr float ceiling = 0.891F;
+
+  explicit Limiter(double rate);
+  void process(std::span<Buffer> channels);
+
+ private:
+  int hold_quanta_;
+  float release_;
+  float gain_ = 1;
+  int held_ = 0;
+};
+
+}  // namespace tutti::engine

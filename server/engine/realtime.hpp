@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+
+namespace tutti::engine {
+
+/// Flushes denormals on this thread while it lives. A decaying resonator would otherwise slow a hundredfold.
+class FlushDenormals {
+ public:
+  FlushDenormals();
+  ~FlushDenormals();
+  FlushDenormals(const FlushDenormals&) = delete;
+  FlushDenormals& operator=(const FlushDenormals&) = delete;
+
+ private:
+  uint64_t saved_ = 0;
+};
+
+inline constexpr int audio_priority = 70;
+
+/// Asks for real-time scheduling of this thread. False without the right to it.
+bool make_thread_realtime();
+
+/// Seconds on the monotonic clock. Linux answers this without a system call.
+double steady_seconds();
+
+/// Tells the processor that this thread is only waiting.
+void spin_pause();
+
+}  // namespace tutti::engine
