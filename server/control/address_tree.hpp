@@ -1,0 +1,86 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "server/control/call.hpp"
+#include "server/instruments/value.hpp"
+
+namespace tutti::control {
+
+using instruments::Value;
+
+/// What stands behind one address.
+struct Entry {
+  enum class Kind { command, parameter, reading, notice };
+
+  Kind kind = Kind::command;
+  std::string description;
+  std::string usage;          ///< For people: `voice instrument [settings]`.
+  std::string types;          ///< OSC type tags of a command's or notice's usual arguments.
+  Role needs = Role::player;  ///< To run or set it, or to hear a notice. Anyone may read.
+
+  /// It changes all the time, so it goes only to those who subscribed to it by its whole name.
+  bool restless = false;
+
+  std::function<void(const Arguments&, const Call&)> run;  ///< A command.
+  std::function<Arguments()> read;                         ///< A reading.
+
+  /// A parameter or a trigger. `value` lives as long as the entry.
+  dsp::Parameter parameter;
+  const Value* value = nullptr;
+  std::function<void(const Value&, const Call&)> set;
+
+  bool is_trigger() const {
+    return kind == Kind::parameter && parameter.kind == dsp::Parameter::Kind::trigger;
+  }
+  bool has_value() const { return kind == Kind::reading || (kind == Kind::parameter && !is_trigger()); }
+  Arguments present() const { return read ? read() : instruments::to_arguments(parameter, *value); }
+};
+
+/// Every address of the server. Dispatch, OSCQuery, snapshots and the reference docs all read this.
+/// `/norm` and the single arguments of parameters are not listed: they follow from the parameters.
+class AddressTree {
+ public:
+  using Entries = std::map<std::string, Entry, std::less<>>;
+  using Item = Entries::value_type;
+  enum class Change { added, removed, changed };
+  using Watcher = std::function<void(Change, const std::string& path)>;
+
+  Entry& command(std::string address, Role needs, std::string types, std::string usage,
+                 std::string description, std::function<void(const Arguments&, const Call&)> run);
+  Entry& parameter(std::string address, dsp::Parameter parameter, const Value& value,
+                   std::function<void(const Value&, const Call&)> set);
+  Entry& reading(std::string address, std::string description, std::function<Arguments()> read);
+  Entry& notice(std::string address, std::string types, std::string usage, std::string description);
+
+  /// Removes `path` and all under it.
+  void erase(std::string_view path);
+
+  const Entries& entries() const { return entries_; }
+  const Item* find(std::string_view address) const;
+  /// The entry at `path` and all under it, in order.
+  std::vector<const Item*> under(std::string_view path) const;
+  /// What an OSC pattern reaches.
+  std::vector<const Item*> matching(std::string_view pattern) const;
+
+  /// Why there is no such address, with the nearest one that there is.
+  std::string explain_missing(std::string_view address) const;
+
+  /// Tells the watchers that a whole branch, such as a voice, has come, gone or been replaced.
+  void announce(Change change, const std::string& path);
+  void watch(Watcher watcher) { watchers_.push_back(std::move(watcher)); }
+
+ private:
+  Entry& add(std::string address, Entry entry);
+  std::vector<std::string> children(const std::string& path) const;
+
+  Entries entries_;
+  std::vector<Watcher> watchers_;
+};
+
+}  // namespace tutti::control

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "server/control/link.hpp"
+#include "server/engine/buffer.hpp"
+
+namespace tutti::control {
+
+using engine::at_once;
+using engine::Frame;
+
+struct Client;
+using ClientRef = std::shared_ptr<Client>;
+
+/// Who asked for something, and for when.
+struct Call {
+  ClientRef client;  ///< Null when the server acts by itself. It may have left since.
+  Frame frame = at_once;
+
+  /// Whatever finishes later keeps a copy of the call, and the client's /server/sync waits for the last copy.
+  std::shared_ptr<const void> ticket;
+
+  void reply(const Message& message) const;
+  void done(std::string address, std::string name) const;
+  void warn(std::string address, std::string text) const;
+};
+
+}  // namespace tutti::control
