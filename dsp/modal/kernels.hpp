@@ -15,7 +15,9 @@ inline constexpr int tile_vectors = 6;
 static_assert(mode_group == most_lanes * tile_vectors / 2);
 
 inline constexpr int floats_per_gain = 2 * tile_vectors * most_lanes;
-inline constexpr int floats_per_sum = quantum * most_lanes;
+/// More than a block, or every tap's sums would fall in the same sets of the cache.
+inline constexpr int sums_stride = quantum + 2;
+inline constexpr int floats_per_sum = sums_stride * most_lanes;
 
 /// Modes from `kept` on are shed.
 void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int kept, double rate,

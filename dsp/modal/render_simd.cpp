@@ -61,7 +61,7 @@ static_assert(sizeof(Motion) * tile_vectors <= floats_per_gain * sizeof(float));
 struct Bench {
   explicit Bench(const Pass& pass)
       : sums(reinterpret_cast<Vector*>(pass.workspace)),
-        taps(reinterpret_cast<Motion*>(sums + pass.taps.size() * quantum)),
+        taps(reinterpret_cast<Motion*>(sums + pass.taps.size() * sums_stride)),
         drives(taps + pass.taps.size() * tile_vectors) {}
 
   Vector* sums;    ///< [tap][frame], with the lanes not yet added up.
@@ -182,7 +182,7 @@ class Tile {
     }
     for (size_t k = 0; k < taps; ++k) {
       const Motion* gains = bench.taps + k * Width;
-      Vector* sums = bench.sums + k * quantum + frame;
+      Vector* sums = bench.sums + k * sums_stride + frame;
       Vector sum[Frames];
       for (int t = 0; t < Frames; ++t) sum[t] = sums[t];
       for (int j = 0; j < Width; ++j) {
@@ -259,7 +259,7 @@ HWY_INLINE void mix(const Vector* sums, const Tap& tap, int frames) {
 
 bool render(const Pass& pass) {
   const Bench bench(pass);
-  for (size_t i = 0; i < pass.taps.size() * quantum; ++i) bench.sums[i] = hn::Zero(d);
+  for (size_t i = 0; i < pass.taps.size() * sums_stride; ++i) bench.sums[i] = hn::Zero(d);
 
   const int modes = static_cast<int>(pass.state.re.size());
   bool moving = false;
@@ -271,7 +271,7 @@ bool render(const Pass& pass) {
     if (first < modes) moving |= Tile<tile_vectors / 2>(pass, bench, first).render();
   }
 
-  for (size_t k = 0; k < pass.taps.size(); ++k) mix(bench.sums + k * quantum, pass.taps[k], pass.frames);
+  for (size_t k = 0; k < pass.taps.size(); ++k) mix(bench.sums + k * sums_stride, pass.taps[k], pass.frames);
   return moving;
 }
 
