@@ -75,25 +75,23 @@ void ModalVoice::hit(int source, float velocity) {
 
 void ModalVoice::receive(Parcel& parcel) {
   if (auto* placement = dynamic_cast<Placement*>(&parcel)) place(*placement);
+  if (auto* aim = dynamic_cast<Aim*>(&parcel)) take_aim(*aim);
   if (auto* succession = dynamic_cast<Succession*>(&parcel)) succeed(*succession);
 }
 
 void ModalVoice::place(Placement& placement) {
   if (placement.edition != resonator_->edition()) return;
-  switch (placement.use) {
-    case Placement::Use::input:
-      return resonator_->move_source(placement.index, placement.gains);
-    case Placement::Use::pickup:
-      return resonator_->move_pickup(placement.index, placement.gains);
-    case Placement::Use::strike:
-      // With every mallet busy, the strike falls on its source's usual place.
-      const auto idle = std::ranges::find_if(touches_, [](auto& t) { return !t.contact.mallet.touching(); });
-      if (idle == touches_.end()) return;
-      std::swap(idle->gains, placement.gains);
-      idle->source = placement.index;
-      idle->edition = placement.edition;
-      aimed_ = &*idle;
-  }
+  for (Move& move : placement.moves) resonator_->move(move);
+}
+
+void ModalVoice::take_aim(Aim& aim) {
+  const auto idle = std::ranges::find_if(touches_, [](auto& t) { return !t.contact.mallet.touching(); });
+  // The strike then falls on its source's usual place.
+  if (idle == touches_.end() || aim.edition != resonator_->edition()) return;
+  std::swap(idle->gains, aim.gains);
+  idle->source = aim.source;
+  idle->edition = aim.edition;
+  aimed_ = &*idle;
 }
 
 void ModalVoice::succeed(Succession& succession) {

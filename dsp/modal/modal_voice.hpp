@@ -9,13 +9,16 @@
 
 namespace tutti::dsp::modal {
 
-/// The gains of a place that is new to the voice.
+/// Inputs and pickups that have moved.
 struct Placement : Parcel {
-  enum class Use { input, pickup, strike };
-
-  Use use = Use::strike;
-  int index = 0;  ///< Of the pickup or source. A strike is heard once its trigger is set.
   uint64_t edition = 0;
+  std::vector<Move> moves;
+};
+
+/// The place of the strike that comes next.
+struct Aim : Parcel {
+  uint64_t edition = 0;
+  int source = 0;
   Row gains;
 };
 
@@ -59,6 +62,7 @@ class ModalVoice : public Voice {
 
   void hit(int source, float velocity);
   void place(Placement& placement);
+  void take_aim(Aim& aim);
   void succeed(Succession& succession);
   void gather_drives(const Block& block);
   void drive(Contact& contact, const Row& gains, const float* signal, float level, int frames);

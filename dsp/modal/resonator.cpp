@@ -19,32 +19,34 @@ Resonator::Resonator(uint64_t edition, ModeBank bank, Side own, Side target, dou
       bank_(std::move(bank)),
       own_(std::move(own)),
       target_(std::move(target)),
-      moves_(own_.pickups.size(), {Row(), Smoothed(rate)}),
+      transits_(own_.pickups.size(), {Row(), Smoothed(rate)}),
       level_(rate, 1) {
   taps_.reserve(taps_per_pickup * own_.pickups.size());
 }
 
-void Resonator::move_pickup(int pickup, Row& gains) {
-  Move& move = moves_[pickup];
-  Row& present = own_.pickups[pickup];
-  if (move.left.moving()) {
+void Resonator::move(Move& move) {
+  if (move.of == Move::Of::source) return std::swap(own_.sources[move.index].gains, move.gains);
+  Transit& transit = transits_[move.index];
+  Row& present = own_.pickups[move.index];
+  if (transit.left.moving()) {
     // The new move starts from wherever the last one has got to.
-    const float left = move.left.value();
+    const float left = transit.left.value();
     for (size_t m = 0; m < present.re.size(); ++m) {
-      move.from.re[m] = present.re[m] + left * (move.from.re[m] - present.re[m]);
-      move.from.im[m] = present.im[m] + left * (move.from.im[m] - present.im[m]);
+      transit.from.re[m] = present.re[m] + left * (transit.from.re[m] - present.re[m]);
+      transit.from.im[m] = present.im[m] + left * (transit.from.im[m] - present.im[m]);
     }
   } else {
-    std::swap(move.from, present);
+    std::swap(transit.from, present);
   }
-  std::swap(present, gains);
-  glide(move.left, silent() ? 0 : 1, 0);
+  std::swap(present, move.gains);
+  glide(transit.left, silent() ? 0 : 1, 0);
 }
 
 void Resonator::take_over(Resonator& earlier, std::span<const Heir> heirs) {
   if (earlier.silent()) return;
-  for (const Heir& heir : heirs)
+  for (const Heir& heir : heirs) {
     bank_.set_state(heir.mode, heir.factor * earlier.bank_.state()[heir.earlier]);
+  }
   glide(level_, 0, 1);
   earlier.level_.set(0);
 }
@@ -62,10 +64,10 @@ void Resonator::render(Tuning tuning, float earlier_morph, std::span<const Drive
     if (from > 0 || to > 0) taps_.push_back({&gains, out, from, to});
   };
   for (size_t k = 0; k < outputs.size(); ++k) {
-    const float left_from = moves_[k].left.value();
-    const float left_to = moves_[k].left.next(frames);
+    const float left_from = transits_[k].left.value();
+    const float left_to = transits_[k].left.next(frames);
     listen(own_.pickups[k], outputs[k], own_from * (1 - left_from), own_to * (1 - left_to));
-    listen(moves_[k].from, outputs[k], own_from * left_from, own_to * left_to);
+    listen(transits_[k].from, outputs[k], own_from * left_from, own_to * left_to);
     if (morphs()) listen(target_.pickups[k], outputs[k], level_from * earlier_morph, level_to * tuning.morph);
   }
 
@@ -77,7 +79,7 @@ void Resonator::render(Tuning tuning, float earlier_morph, std::span<const Drive
 void Resonator::reset() {
   bank_.silence();
   level_.settle();
-  for (Move& move : moves_) move.left.settle();
+  for (Transit& transit : transits_) transit.left.settle();
 }
 
 }  // namespace tutti::dsp::modal

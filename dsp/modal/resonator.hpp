@@ -24,6 +24,15 @@ struct Side {
   double softest = 100;  ///< The corner of the softest mallet, in Hz.
 };
 
+/// New gains for one of a Side's rows.
+struct Move {
+  enum class Of { source, pickup };
+
+  Of of = Of::source;
+  int index = 0;
+  Row gains;
+};
+
 /// A mode's share in the ringing of an earlier resonator.
 struct Heir {
   int mode = 0;
@@ -45,9 +54,8 @@ class Resonator {
   bool silent() const { return bank_.silent(); }
   float level() const { return level_.value(); }
 
-  /// These swap `gains` with a row that is no longer needed.
-  void move_source(int source, Row& gains) { std::swap(own_.sources[source].gains, gains); }
-  void move_pickup(int pickup, Row& gains);
+  /// Leaves in `move` a row that is no longer needed. A pickup fades from where it was.
+  void move(Move& move);
 
   /// Goes on with the ringing of `earlier`, and fades in while that fades out.
   void take_over(Resonator& earlier, std::span<const Heir> heirs);
@@ -63,7 +71,7 @@ class Resonator {
   static constexpr int taps_per_pickup = 3;
 
  private:
-  struct Move {
+  struct Transit {
     Row from;
     Smoothed left;  ///< From 1 to 0.
   };
@@ -72,7 +80,7 @@ class Resonator {
   ModeBank bank_;
   Side own_;
   Side target_;
-  std::vector<Move> moves_;
+  std::vector<Transit> transits_;  ///< One a pickup.
   std::vector<Tap> taps_;
   Smoothed level_;
 };

@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC server_instruments PRIVATE server_solver)
+tutti_folder(PUBLIC server_instruments PRIVATE dsp_modal server_solver)

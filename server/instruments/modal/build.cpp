@@ -1,12 +1,181 @@
 #include "server/instruments/modal/build.hpp"
 
-namespace tutti::instruments {
+#include "dsp/modal/modal_voice.hpp"
+#include "proto/modal.pb.h"
+#include "proto/modes.pb.h"
+#include "server/base/limits.hpp"
+#include "server/base/text.hpp"
+#include "server/instruments/modal/modal_instrument.hpp"
 
-Built build_modal(const proto::Modal& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+namespace tutti::instruments {
+namespace modal {
+namespace {
+
+using Numbers = google::protobuf::RepeatedField<double>;
+
+constexpr double least_frequency = 0.1;
+constexpr double most_frequency = 200'000;
+constexpr double least_t60 = 1e-4;
+constexpr double most_t60 = 1e9;
+constexpr double most_gain = 1e9;
+
+/// The list's number at `index`, which must lie in the range.
+double checked(std::string_view field, const Numbers& list, int index, double min, double max) {
+  const double value = list[index];
+  return value >= min && value <= max ? value : require_range(element(field, index), value, min, max);
 }
-Built build_modes(const proto::Modes& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+void require_one_a_mode(std::string_view field, const Numbers& list, int modes) {
+  if (list.size() == modes) return;
+  throw FieldError(field, "needs one number for each of the {} modes, and has {}", modes, list.size());
+}
+
+std::vector<Mode> read_modes(const proto::Modes& description) {
+  const int count = description.freq_size();
+  if (count == 0) throw FieldError("freq", "needs at least one frequency");
+  require_at_most("freq", count, limits::modes, "modes");
+  const bool one_t60 = description.t60_size() == 1;
+  if (!one_t60) require_one_a_mode("t60", description.t60(), count);
+  std::vector<Mode> modes(count);
+  for (int m = 0; m < count; ++m) {
+    modes[m] = {checked("freq", description.freq(), m, least_frequency, most_frequency),
+                dsp::ln_1000 / checked("t60", description.t60(), one_t60 ? 0 : m, least_t60, most_t60)};
+  }
+  return modes;
+}
+
+Port read_port(const proto::Modes::Port& given, int modes, std::complex<double> unit) {
+  require_name("name", given.name());
+  if (!given.gains().empty()) require_one_a_mode("gains", given.gains(), modes);
+  if (!given.phases().empty()) require_one_a_mode("phases", given.phases(), modes);
+  Port port{given.name(), Gains(modes, unit)};
+  for (int m = 0; m < given.gains_size(); ++m) {
+    port.gains[m] *= checked("gains", given.gains(), m, -most_gain, most_gain);
+  }
+  for (int m = 0; m < given.phases_size(); ++m) {
+    port.gains[m] *= std::polar(1.0, checked("phases", given.phases(), m, -360, 360) * dsp::pi / 180);
+  }
+  return port;
+}
+
+/// `plain` is the port if none is given. Its gain is what a gain of 1 stands for.
+std::vector<Port> read_ports(std::string_view field,
+                             const google::protobuf::RepeatedPtrField<proto::Modes::Port>& given,
+                             size_t limit, const Port& plain) {
+  require_at_most(field, given.size(), limit, field);
+  std::vector<Port> ports;
+  for (const proto::Modes::Port& port : given) {
+    within(element(field, ports.size()), [&] {
+      if (std::ranges::count(ports, port.name(), &Port::name) > 0) {
+        throw FieldError("name", "\"{}\" is used twice", port.name());
+      }
+      ports.push_back(read_port(port, static_cast<int>(plain.gains.size()), plain.gains.front()));
+    });
+  }
+  if (ports.empty()) ports.push_back(plain);
+  return ports;
+}
+
+Decorrelation read_decorrelation(const proto::Decorrelation& given, bool deals, const Context& context) {
+  Decorrelation decorrelation{context.speakers, deals,
+                              given.method() == proto::Decorrelation::METHOD_HEIGHTS};
+  if (decorrelation.speakers.empty()) throw Error("needs at least one speaker");
+  if (!decorrelation.heights && !given.crossovers().empty()) {
+    throw FieldError("crossovers", "only the method `heights` has bands");
+  }
+  require_at_most("crossovers", given.crossovers_size(), limits::channels, "crossovers");
+  for (int i = 0; i < given.crossovers_size(); ++i) {
+    const double crossover = checked("crossovers", given.crossovers(), i, least_frequency, most_frequency);
+    if (i > 0 && crossover <= given.crossovers(i - 1)) {
+      throw FieldError(element("crossovers", i), "must be above the one before it");
+    }
+    decorrelation.crossovers.push_back(crossover);
+  }
+  return decorrelation;
+}
+
+void decorrelate(Table& table, const proto::Decorrelation& given, const Context& context) {
+  if (given.method() == proto::Decorrelation::METHOD_PICKUPS) {
+    throw FieldError("method",
+                     "a table of modes has no object to place pickups on; use `modes` or `heights`");
+  }
+  if (!given.object().empty()) throw FieldError("object", "a table of modes has no objects");
+  const Decorrelation decorrelation = read_decorrelation(given, true, context);
+  const Gains gains = table.pickups.front().gains;
+  table.pickups.clear();
+  for (std::string& name : dsp::numbered(static_cast<int>(context.speakers.size()))) {
+    table.pickups.push_back({std::move(name), gains});
+  }
+  decorrelation.share_out(table);
+}
+
+int carrying_object(const std::string& name, const solver::Network& network) {
+  if (name.empty()) return network.pickups.front().places.front().object;
+  std::vector<std::string> names;
+  for (const solver::Object& object : network.objects) names.push_back(object.name);
+  const auto found = std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  throw FieldError("object", "there is no object \"{}\"{}", printable(name), did_you_mean(name, names));
+}
+
+/// Modes that are dealt out all come from one place, so that together the speakers play that pickup's sound.
+std::vector<solver::Port> speakers_pickups(const proto::Decorrelation& given,
+                                           const Decorrelation& decorrelation,
+                                           const solver::Network& network) {
+  const int object = carrying_object(given.object(), network);
+  const std::vector<solver::Place> spread = decorrelation.places(network, object);
+  const std::vector<solver::Place> common =
+      given.object().empty() ? network.pickups.front().places : std::vector{spread.front()};
+  std::vector<solver::Port> pickups;
+  for (std::string& name : dsp::numbered(static_cast<int>(spread.size()))) {
+    pickups.push_back({std::move(name), decorrelation.deals ? common : std::vector{spread[pickups.size()]}});
+  }
+  return pickups;
+}
+
+}  // namespace
+}  // namespace modal
+
+Built build_modal(const proto::Modal& description, const Context& context) {
+  solver::Network network = solver::resolve(description);
+  std::vector<solver::Port> pickups = network.pickups;
+  modal::Decorrelation decorrelation;
+  if (description.has_decorrelation()) {
+    within("decorrelation", [&] {
+      const proto::Decorrelation& given = description.decorrelation();
+      decorrelation =
+          modal::read_decorrelation(given, given.method() == proto::Decorrelation::METHOD_MODES, context);
+      pickups = modal::speakers_pickups(given, decorrelation, network);
+    });
+  }
+  const auto plan = std::make_shared<modal::PlayedNetwork::Plan>(modal::PlayedNetwork::Plan{
+      std::make_shared<proto::Modal>(description), {network, std::move(pickups)}, std::move(decorrelation)});
+  const auto played = std::make_shared<modal::PlayedNetwork>(plan, std::move(network), context);
+  return modal::ModalInstrument::build(
+      {.parameters = plan->controls.parameters(), .per_speaker = description.has_decorrelation()},
+      played->table(), played, context);
+}
+
+Built build_modes(const proto::Modes& description, const Context& context) {
+  modal::Table table{.modes = modal::read_modes(description)};
+  const size_t count = table.modes.size();
+  constexpr std::complex<double> sine(0, -1);
+  table.sources =
+      modal::read_ports("inputs", description.inputs(), limits::modal_inputs, {"in", modal::Gains(count, 1)});
+  table.inputs = table.sources.size();
+  table.pickups = modal::read_ports("pickups", description.pickups(), limits::modal_pickups,
+                                    {"main", modal::Gains(count, sine)});
+  if (description.has_decorrelation()) {
+    within("decorrelation", [&] { modal::decorrelate(table, description.decorrelation(), context); });
+  }
+
+  dsp::Interface interface {
+    .parameters = dsp::modal::ModalVoice::parameters(), .per_speaker = description.has_decorrelation()
+  };
+  for (const modal::Port& input : table.sources) {
+    interface.parameters.push_back(dsp::trigger(input.name + "/strike", "Strikes this input."));
+  }
+  return modal::ModalInstrument::build(std::move(interface), std::move(table), nullptr, context);
 }
 
 }  // namespace tutti::instruments

@@ -1,0 +1,156 @@
+#include "server/instruments/modal/edition.hpp"
+
+#include <cmath>
+
+namespace tutti::instruments::modal {
+namespace {
+
+using dsp::modal::Side;
+
+/// Modes further apart than two octaves fade into each other: a glide so wide is heard as a siren.
+constexpr double widest_glide = 4;
+/// A mode's state is scaled by no more than this to keep its level, or a node at the pickup would inflate it.
+constexpr float most_makeup = 4;
+
+/// The factor by which mode `to` of `pickups` best sounds as mode `from` of `model` does.
+std::complex<float> likeness(std::span<const Row> pickups, int to, std::span<const Row> model, int from,
+                             float least) {
+  constexpr float unheard = 1e-12F;
+  float power = unheard;
+  float model_power = unheard;
+  std::complex<float> overlap = 0;
+  for (size_t k = 0; k < pickups.size(); ++k) {
+    power += std::norm(pickups[k][to]);
+    model_power += std::norm(model[k][from]);
+    overlap += std::conj(pickups[k][to]) * model[k][from];
+  }
+  return std::polar(std::clamp(std::sqrt(model_power / power), least, most_makeup), std::arg(overlap));
+}
+
+}  // namespace
+
+Edition::Edition(uint64_t number, std::shared_ptr<const Voicing> own, std::shared_ptr<const Voicing> target)
+    : number_(number), own_(std::move(own)), target_(std::move(target)) {
+  const std::vector<double> theirs = target_ ? frequencies_of(target_->table().modes) : std::vector<double>();
+  const std::vector<int> partners = pair_nearest(frequencies_of(own_->table().modes), theirs, widest_glide);
+
+  std::vector<Slot> slots;
+  std::vector<bool> taken(theirs.size());
+  for (int m = 0; m < std::ssize(partners); ++m) {
+    slots.push_back({m, partners[m]});
+    if (partners[m] != nobody) taken[partners[m]] = true;
+  }
+  for (int m = 0; m < std::ssize(theirs); ++m) {
+    if (!taken[m]) slots.push_back({nobody, m});
+  }
+
+  std::vector<double> quietness;
+  for (const Slot& slot : slots) {
+    const auto loudness = [&](End end) {
+      return slot.*end == nobody ? 0 : voicing(end).loudness()[slot.*end];
+    };
+    quietness.push_back(-std::max(loudness(&Slot::own), loudness(&Slot::target)));
+  }
+  for (const int index : rising_order(quietness)) slots_.push_back(slots[index]);
+}
+
+const Mode& Edition::mode(const Slot& slot, End end) const {
+  if (slot.*end == nobody) end = end == &Slot::own ? &Slot::target : &Slot::own;
+  return voicing(end).table().modes[slot.*end];
+}
+
+Row Edition::row(const Gains& gains, End end) const {
+  Row row(static_cast<int>(slots_.size()));
+  for (int s = 0; s < std::ssize(slots_); ++s) {
+    if (slots_[s].*end != nobody) row.set(s, std::complex<float>(gains[slots_[s].*end]));
+  }
+  return row;
+}
+
+Move Edition::move(Move::Of of, int index, Gains gains) const {
+  gains = of == Move::Of::source ? own_->moved_source(index, std::move(gains))
+                                 : own_->moved_pickup(index, std::move(gains));
+  return {of, index, row(gains, &Slot::own)};
+}
+
+Side Edition::side(End end) const {
+  const Voicing& voiced = voicing(end);
+  Side side{.softest = voiced.softest()};
+  for (size_t i = 0; i < voiced.table().sources.size(); ++i) {
+    const Voicing::Level& level = voiced.level(i);
+    side.sources.push_back({row(voiced.table().sources[i].gains, end), level.strike, level.audio});
+  }
+  for (const Port& pickup : voiced.table().pickups) side.pickups.push_back(row(pickup.gains, end));
+  return side;
+}
+
+// Only the product of a mode's source and pickup gains is given. It is split here so that a ringing mode
+// keeps its level and phase while it glides.
+void Edition::align(Side& target, const Side& own) const {
+  for (int s = 0; s < std::ssize(slots_); ++s) {
+    if (slots_[s].own == nobody || slots_[s].target == nobody) continue;
+    const std::complex<float> factor = likeness(target.pickups, s, own.pickups, s, 1 / most_makeup);
+    for (Row& pickup : target.pickups) pickup.set(s, pickup[s] * factor);
+    for (dsp::modal::Source& source : target.sources) source.gains.set(s, source.gains[s] / factor);
+  }
+}
+
+std::unique_ptr<dsp::modal::Resonator> Edition::resonator(std::vector<Move> moves, double rate) const {
+  std::vector<Mode> modes;
+  std::vector<Mode> targets;
+  for (const Slot& slot : slots_) {
+    modes.push_back(mode(slot, &Slot::own));
+    targets.push_back(mode(slot, &Slot::target));
+  }
+  Side own = side(&Slot::own);
+  Side target;
+  if (target_) {
+    target = side(&Slot::target);
+    align(target, own);
+  }
+  auto resonator = std::make_unique<dsp::modal::Resonator>(
+      number_, dsp::modal::ModeBank(modes, targets, own_->centre(), rate), std::move(own), std::move(target),
+      rate);
+  for (Move& move : moves) resonator->move(move);
+  return resonator;
+}
+
+std::vector<dsp::modal::Heir> Edition::heirs(Playing earlier, Playing later, std::span<const int> kin,
+                                             double morph) {
+  // Past the middle of a morph it is the target's modes that are heard, and those have not changed.
+  const bool at_target =
+      morph > 0.5 && later.edition.target_ && later.edition.target_ == earlier.edition.target_;
+  const End end = at_target ? &Slot::target : &Slot::own;
+  const auto pickups = [&](const Playing& playing) -> std::span<const Row> {
+    return at_target ? playing.resonator.target().pickups : playing.resonator.own().pickups;
+  };
+
+  std::vector<int> earlier_slots(earlier.edition.voicing(end).table().modes.size());
+  for (int s = 0; s < std::ssize(earlier.edition.slots_); ++s) {
+    const int mode = earlier.edition.slots_[s].*end;
+    if (mode != nobody) earlier_slots[mode] = s;
+  }
+  std::vector<dsp::modal::Heir> heirs;
+  for (int s = 0; s < std::ssize(later.edition.slots_); ++s) {
+    const int mode = later.edition.slots_[s].*end;
+    const int parent = at_target || mode == nobody ? mode : kin[mode];
+    if (parent == nobody) continue;
+    const int from = earlier_slots[parent];
+    heirs.push_back({s, from, likeness(pickups(later), s, pickups(earlier), from, 0)});
+  }
+  return heirs;
+}
+
+std::vector<double> Edition::frequencies(double pitch, double morph) const {
+  if (!target_) morph = 0;
+  std::vector<double> frequencies;
+  for (const Slot& slot : slots_) {
+    if ((morph == 0 && slot.own == nobody) || (morph == 1 && slot.target == nobody)) continue;
+    const double own = mode(slot, &Slot::own).frequency;
+    frequencies.push_back(pitch * own * std::pow(mode(slot, &Slot::target).frequency / own, morph));
+  }
+  std::sort(frequencies.begin(), frequencies.end());
+  return frequencies;
+}
+
+}  // namespace tutti::instruments::modal

@@ -1,0 +1,108 @@
+#include "server/instruments/modal/modal_instrument.hpp"
+
+#include <numeric>
+
+#include "dsp/modal/modal_voice.hpp"
+#include "server/base/error.hpp"
+#include "server/base/text.hpp"
+
+namespace tutti::instruments::modal {
+namespace {
+
+using dsp::modal::ModalVoice;
+
+/// Of `others`, the port of the same name, or else the one at that index, wrapping round.
+Port counterpart(const Port& port, size_t index, std::span<const Port> others) {
+  const auto namesake = std::ranges::find(others, port.name, &Port::name);
+  return namesake != others.end() ? *namesake : others[index % others.size()];
+}
+
+/// The modes of `other`, with a port for each of `own`'s.
+Table with_ports_of(const Table& own, const Table& other) {
+  Table table{.modes = other.modes, .inputs = own.inputs};
+  for (size_t i = 0; i < own.sources.size(); ++i) {
+    const size_t choices = i < own.inputs ? other.inputs : other.sources.size();
+    table.sources.push_back(counterpart(own.sources[i], i, std::span(other.sources).first(choices)));
+  }
+  for (size_t k = 0; k < own.pickups.size(); ++k) {
+    table.pickups.push_back(counterpart(own.pickups[k], k, other.pickups));
+  }
+  return table;
+}
+
+}  // namespace
+
+Built ModalInstrument::build(dsp::Interface interface, Table table,
+                             std::shared_ptr<const PlayedNetwork> network, const Context& context) {
+  for (size_t i = 0; i < table.inputs; ++i) interface.inputs.push_back(table.sources[i].name);
+  for (const Port& pickup : table.pickups) interface.outputs.push_back(pickup.name);
+  std::vector<Value> values;
+  for (const dsp::Parameter& parameter : interface.parameters) values.push_back(initial_value(parameter));
+
+  Edition edition(0, std::make_shared<Voicing>(std::move(table), context), nullptr);
+  auto instrument =
+      std::make_shared<ModalInstrument>(std::move(interface), std::move(edition), std::move(network), values);
+  auto voice = std::make_unique<ModalVoice>(instrument->resonator(values, context.rate), context.rate);
+  return {std::move(instrument), std::move(voice)};
+}
+
+ModalInstrument::ModalInstrument(dsp::Interface interface, Edition edition,
+                                 std::shared_ptr<const PlayedNetwork> network, std::vector<Value> applied)
+    : Instrument(std::move(interface)),
+      edition_(std::move(edition)),
+      network_(std::move(network)),
+      applied_(std::move(applied)) {}
+
+std::unique_ptr<dsp::modal::Resonator> ModalInstrument::resonator(std::span<const Value> values,
+                                                                  double rate) const {
+  return edition_.resonator(network_ ? network_->moves(values, edition_) : std::vector<Move>(), rate);
+}
+
+std::shared_ptr<const Voicing> ModalInstrument::morph_target(const std::string& name,
+                                                             const Context& context) const {
+  if (name == applied_[ModalVoice::morph_target].text) return edition_.target();
+  if (name.empty()) return nullptr;
+  const auto other = std::dynamic_pointer_cast<const ModalInstrument>(context.instrument(name));
+  if (!other) throw Error("\"{}\" is neither a `modal` nor a `modes` instrument", printable(name));
+  return std::make_shared<Voicing>(with_ports_of(edition_.own()->table(), other->edition_.own()->table()),
+                                   context);
+}
+
+Revision ModalInstrument::revise(std::span<const Value> values, const Context& context) const {
+  auto target = morph_target(values[ModalVoice::morph_target].text, context);
+  const auto network = network_ ? network_->revised(applied_, values, context) : nullptr;
+  if (!network && target == edition_.target()) return {};
+
+  auto own = network ? std::make_shared<const Voicing>(network->table(), context) : edition_.own();
+  std::vector<int> kin(own->table().modes.size());
+  std::iota(kin.begin(), kin.end(), 0);
+  if (network) kin = network->kin(*network_);
+  auto later = std::make_shared<ModalInstrument>(
+      interface(), Edition(edition_.number() + 1, std::move(own), std::move(target)),
+      network ? network : network_, std::vector(values.begin(), values.end()));
+
+  auto succession = std::make_unique<dsp::modal::Succession>();
+  succession->resonator = later->resonator(values, context.rate);
+  succession->earlier_edition = edition_.number();
+  succession->heirs =
+      Edition::heirs({edition_, *resonator(values, context.rate)}, {later->edition_, *succession->resonator},
+                     kin, values[ModalVoice::morph].numbers[0]);
+  return {std::move(later), std::move(succession)};
+}
+
+std::unique_ptr<dsp::Parcel> ModalInstrument::prepare(int parameter, const dsp::Values& given,
+                                                      std::span<const Value> /*values*/) const {
+  return network_ ? network_->prepare(parameter, given, edition_) : nullptr;
+}
+
+std::vector<double> ModalInstrument::frequencies(std::span<const Value> values) const {
+  return edition_.frequencies(values[ModalVoice::pitch].numbers[0], values[ModalVoice::morph].numbers[0]);
+}
+
+std::vector<std::string> ModalInstrument::warnings() const {
+  std::vector<std::string> warnings = network_ ? network_->warnings() : std::vector<std::string>();
+  for (std::string& warning : edition_.own()->warnings()) warnings.push_back(std::move(warning));
+  return warnings;
+}
+
+}  // namespace tutti::instruments::modal

@@ -1,0 +1,189 @@
+#include "server/instruments/modal/played_network.hpp"
+
+#include <tuple>
+
+#include "dsp/modal/modal_voice.hpp"
+#include "server/base/error.hpp"
+#include "server/solver/solver.hpp"
+
+namespace tutti::instruments::modal {
+namespace {
+
+/// How far a mode may lie from where its object's retuning should have taken it, as a ratio.
+constexpr double widest_within_an_object = 2;
+/// The same for a mode that has moved to another object.
+constexpr double widest_between_objects = 1.12;
+
+/// What an object's frequencies have been multiplied by, roughly.
+double stretch(const solver::Object& from, const solver::Object& to) {
+  const auto tuning = [](const solver::Object& o) { return std::tie(o.gamma, o.kappa, o.aspect); };
+  return tuning(from) == tuning(to) ? 1 : solver::fundamental(to) / solver::fundamental(from);
+}
+
+}  // namespace
+
+PlayedNetwork::PlayedNetwork(std::shared_ptr<const Plan> plan, solver::Network network,
+                             const Context& context)
+    : plan_(std::move(plan)),
+      network_(std::move(network)),
+      solution_(context.solver.solve(network_, context.progress)) {
+  for (const solver::Complex pole : solution_->poles()) {
+    modes_.push_back({pole.imag() / dsp::two_pi, -pole.real()});
+    half_step_back_.push_back(std::exp(-pole / (2 * context.rate)));
+  }
+  if (modes_.empty()) {
+    throw Error("no mode lies between {} and {} Hz and rings for {} s", network_.band.min_freq,
+                network_.band.max_freq, network_.band.min_t60);
+  }
+}
+
+std::shared_ptr<const PlayedNetwork> PlayedNetwork::revised(std::span<const Value> before,
+                                                            std::span<const Value> values,
+                                                            const Context& context) const {
+  solver::Network network = network_;
+  if (!plan_->controls.apply(before, values, network.objects)) return nullptr;
+  return std::make_shared<PlayedNetwork>(plan_, std::move(network), context);
+}
+
+// A velocity jumps at the impulse. Sampled half a step after it, the modes sum to no false low end.
+Gains PlayedNetwork::gains(Move::Of of, std::span<const solver::Place> places) const {
+  Gains gains = solution_->shapes(places);
+  for (size_t m = 0; m < gains.size() && of == Move::Of::source; ++m) gains[m] *= half_step_back_[m];
+  return gains;
+}
+
+/// Whether all its points lie on edges that do not move.
+bool PlayedNetwork::pinned(const solver::Port& port) const {
+  return std::ranges::all_of(port.places, [&](const solver::Place& place) {
+    const std::string& boundary = network_.objects[place.object].boundary;
+    for (size_t edge = 0; edge < boundary.size(); ++edge) {
+      if (boundary[edge] != 'F' && (edge < 2 ? place.x : place.y) == static_cast<double>(edge % 2))
+        return true;
+    }
+    return false;
+  });
+}
+
+// A pinned port has no level to go by once it is moved. So the table has it elsewhere, and `moves` takes it
+// to its edge. One pinned pickup among others can go by their level.
+Table PlayedNetwork::table() const {
+  const NetworkControls& controls = plan_->controls;
+  const auto tabulated = [&](Move::Of of, const solver::Port& port, bool elsewhere) {
+    const std::vector usual{usual_place(port.places.front().object)};
+    return Port{port.name, gains(of, elsewhere ? usual : port.places)};
+  };
+  Table table{.modes = modes_, .inputs = network_.inputs.size()};
+  for (const solver::Port& port : controls.sources()) {
+    table.sources.push_back(tabulated(Move::Of::source, port, pinned(port)));
+  }
+  const bool deaf = std::ranges::all_of(controls.pickups(), [&](auto& port) { return pinned(port); });
+  for (const solver::Port& port : controls.pickups())
+    table.pickups.push_back(tabulated(Move::Of::pickup, port, deaf));
+  plan_->decorrelation.share_out(table);
+  return table;
+}
+
+void PlayedNetwork::add_moves(const NetworkControls::Handle& handle, const dsp::Values& at,
+                              const Edition& edition, std::vector<Move>& moves) const {
+  const NetworkControls& controls = plan_->controls;
+  const auto add = [&](Move::Of of, int index, const solver::Port& port) {
+    moves.push_back(edition.move(of, index, gains(of, controls.moved(port, handle, at))));
+  };
+  if (handle.input) add(Move::Of::source, *handle.input, controls.sources()[*handle.input]);
+  if (handle.pickup) add(Move::Of::pickup, *handle.pickup, controls.pickups()[*handle.pickup]);
+}
+
+std::vector<Move> PlayedNetwork::moves(std::span<const Value> values, const Edition& edition) const {
+  const NetworkControls& controls = plan_->controls;
+  std::vector<Move> moves;
+  for (const NetworkControls::Handle& handle : controls.handles()) {
+    const dsp::Values& at = values[handle.parameter].numbers;
+    const bool on_an_edge = (handle.input && pinned(controls.sources()[*handle.input])) ||
+                            (handle.pickup && pinned(controls.pickups()[*handle.pickup]));
+    if (on_an_edge || at != controls.parameters()[handle.parameter].initial())
+      add_moves(handle, at, edition, moves);
+  }
+  return moves;
+}
+
+std::unique_ptr<dsp::Parcel> PlayedNetwork::prepare(int parameter, const dsp::Values& given,
+                                                    const Edition& edition) const {
+  if (const auto aimed = plan_->controls.aim(parameter, given)) {
+    auto aim = std::make_unique<dsp::modal::Aim>();
+    aim->edition = edition.number();
+    aim->source = aimed->source;
+    aim->gains = edition.move(Move::Of::source, aim->source, gains(Move::Of::source, aimed->places)).gains;
+    return aim;
+  }
+  for (const NetworkControls::Handle& handle : plan_->controls.handles()) {
+    if (handle.parameter != parameter) continue;
+    auto placement = std::make_unique<dsp::modal::Placement>();
+    placement->edition = edition.number();
+    add_moves(handle, given, edition, placement->moves);
+    return placement;
+  }
+  return nullptr;
+}
+
+/// The object that holds most of each mode's energy, judged at three points of each.
+std::vector<int> PlayedNetwork::homes() const {
+  std::vector<int> homes(modes_.size());
+  std::vector<double> most(modes_.size());
+  for (int object = 0; object < std::ssize(network_.objects); ++object) {
+    std::vector<Port> probes;
+    for (const solver::Place place : {usual_place(object), {object, 0.113, 0.787}, {object, 0.823, 0.193}}) {
+      probes.push_back({.gains = solution_->shapes({&place, 1})});
+    }
+    const std::vector<double> motion = powers(probes);
+    for (size_t m = 0; m < homes.size(); ++m) {
+      const double energy = network_.objects[object].mass * motion[m];
+      if (energy <= most[m]) continue;
+      most[m] = energy;
+      homes[m] = object;
+    }
+  }
+  return homes;
+}
+
+// Pairing by frequency alone would hand a retuned string's ringing to whichever modes it passes.
+std::vector<int> PlayedNetwork::kin(const PlayedNetwork& earlier) const {
+  const std::vector<int> own_homes = homes();
+  const std::vector<int> earlier_homes = earlier.homes();
+  std::vector<double> ours = frequencies_of(modes_);
+  std::vector<double> theirs = frequencies_of(earlier.modes_);
+
+  std::vector<int> kin(ours.size(), nobody);
+  const auto adopt = [&](const std::vector<int>& partners) {
+    for (size_t m = 0; m < kin.size(); ++m) {
+      if (partners[m] == nobody) continue;
+      kin[m] = partners[m];
+      ours[m] = theirs[partners[m]] = 0;
+    }
+  };
+  for (int object = 0; object < std::ssize(network_.objects); ++object) {
+    const auto at_home = [&](std::vector<double> frequencies, const std::vector<int>& homes) {
+      for (size_t m = 0; m < homes.size(); ++m) frequencies[m] = homes[m] == object ? frequencies[m] : 0;
+      return frequencies;
+    };
+    const double ratio = stretch(earlier.network_.objects[object], network_.objects[object]);
+    for (size_t m = 0; m < theirs.size(); ++m) theirs[m] *= earlier_homes[m] == object ? ratio : 1;
+    adopt(pair_nearest(at_home(ours, own_homes), at_home(theirs, earlier_homes), widest_within_an_object));
+  }
+  adopt(pair_nearest(ours, theirs, widest_between_objects));
+  return kin;
+}
+
+std::vector<std::string> PlayedNetwork::warnings() const {
+  std::vector<std::string> warnings = solution_->warnings();
+  const auto check = [&](std::string_view kind, std::span<const solver::Port> ports) {
+    for (const solver::Port& port : ports) {
+      if (!pinned(port)) continue;
+      warnings.push_back(fmt::format("the {} \"{}\" is on an edge that does not move", kind, port.name));
+    }
+  };
+  check("input", network_.inputs);
+  check("pickup", plan_->controls.pickups());
+  return warnings;
+}
+
+}  // namespace tutti::instruments::modal

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+
+#include "server/instruments/modal/decorrelation.hpp"
+#include "server/instruments/modal/edition.hpp"
+#include "server/instruments/modal/network_controls.hpp"
+
+namespace tutti::instruments::modal {
+
+/// A solved network, as the source of a table and of the gains at any place on it.
+class PlayedNetwork {
+ public:
+  /// What stays the same when an object changes.
+  struct Plan {
+    std::shared_ptr<const proto::Modal> description;
+    NetworkControls controls;
+    Decorrelation decorrelation;
+  };
+
+  /// Solves it.
+  PlayedNetwork(std::shared_ptr<const Plan> plan, solver::Network network, const Context& context);
+
+  /// With the objects' parameters that have changed, solved again. Null if none has.
+  std::shared_ptr<const PlayedNetwork> revised(std::span<const Value> before, std::span<const Value> values,
+                                               const Context& context) const;
+
+  Table table() const;
+
+  /// The parcel that takes a parameter's places to the voice, if it has any.
+  std::unique_ptr<dsp::Parcel> prepare(int parameter, const dsp::Values& given, const Edition& edition) const;
+
+  /// Takes the ports from where the table has them to where `values` do.
+  std::vector<Move> moves(std::span<const Value> values, const Edition& edition) const;
+
+  /// For each mode, the one of `earlier` that it descends from, or `nobody`.
+  std::vector<int> kin(const PlayedNetwork& earlier) const;
+
+  Network solved() const { return {plan_->description, solution_}; }
+  std::vector<std::string> warnings() const;
+
+ private:
+  Gains gains(Move::Of of, std::span<const solver::Place> places) const;
+  bool pinned(const solver::Port& port) const;
+  void add_moves(const NetworkControls::Handle& handle, const dsp::Values& at, const Edition& edition,
+                 std::vector<Move>& moves) const;
+  std::vector<int> homes() const;
+
+  std::shared_ptr<const Plan> plan_;
+  solver::Network network_;
+  std::shared_ptr<const solver::Solution> solution_;
+  std::vector<Mode> modes_;
+  Gains half_step_back_;
+};
+
+}  // namespace tutti::instruments::modal

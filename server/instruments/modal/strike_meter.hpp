@@ -1,0 +1,34 @@
+#pragma once
+
+#include <array>
+
+#include "dsp/modal/mallet.hpp"
+#include "server/instruments/modal/table.hpp"
+
+namespace tutti::instruments::modal {
+
+/// Finds how loud strikes are by playing them. No formula would do: the peak of a string's modes, which come
+/// into phase, is many times that of a plate's, and a sympathetic string's comes seconds late.
+class StrikeMeter {
+ public:
+  /// One for each hardness of StrikeLevels.
+  using Peaks = std::array<float, dsp::modal::StrikeLevels::count>;
+  static constexpr int most_listeners = 4;
+
+  StrikeMeter(std::span<const Mode> modes, double softest, double rate);
+
+  /// The highest peak at any listener after a strike with a unit impulse.
+  Peaks measure(const Gains& source, std::span<const Row> listeners);
+
+ private:
+  struct Excerpt;
+  Peaks listen(const Gains& source, std::span<const Row> listeners, const Excerpt& excerpt);
+
+  std::span<const Mode> modes_;
+  double softest_;
+  double rate_;
+  dsp::modal::ModeBank bank_;
+  dsp::modal::Workspace workspace_{0, most_listeners};
+};
+
+}  // namespace tutti::instruments::modal
