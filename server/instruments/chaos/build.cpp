@@ -1,24 +1,89 @@
 #include "server/instruments/chaos/build.hpp"
 
-namespace tutti::instruments {
+#include <cmath>
 
-Built build_gutter(const proto::Gutter& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+#include "dsp/chaos/voices.hpp"
+#include "proto/chaos.pb.h"
+#include "server/instruments/chaos/numbers.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+namespace chaos = dsp::chaos;
+
+constexpr size_t most_pads = 64;
+constexpr size_t most_presets = 128;
+
+/// In semitones.
+std::vector<double> natural_minor() { return {0, 2, 3, 5, 7, 8, 10, 12}; }
+
+chaos::Setup setup_of(const Context& context) { return {context.rate, context.seed}; }
+
+Built plain(chaos::Made made) {
+  return {std::make_shared<Instrument>(std::move(made.interface)), std::move(made.voice)};
 }
-Built build_chaos(const proto::Chaos& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+chaos::Model model_of(proto::Chaos::System system) {
+  switch (system) {
+    case proto::Chaos::SYSTEM_HINDMARSH_ROSE:
+      return chaos::Model::hindmarsh_rose;
+    case proto::Chaos::SYSTEM_HINDMARSH_ROSE_VARIATION:
+      return chaos::Model::hindmarsh_rose_variation;
+    case proto::Chaos::SYSTEM_LORENZ:
+      return chaos::Model::lorenz;
+    case proto::Chaos::SYSTEM_CHUA:
+      return chaos::Model::chua;
+    case proto::Chaos::SYSTEM_CIRCLE_MAP:
+      return chaos::Model::circle_map;
+    case proto::Chaos::SYSTEM_DE_JONG:
+      return chaos::Model::de_jong;
+    case proto::Chaos::SYSTEM_LOGISTIC:
+      return chaos::Model::logistic;
+    default:
+      throw FieldError("system",
+                       "must be hindmarsh_rose, hindmarsh_rose_variation, lorenz, chua, circle_map, de_jong "
+                       "or logistic");
+  }
 }
-Built build_ambi_drum(const proto::AmbiDrum& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+}  // namespace
+
+Built build_chaos(const proto::Chaos& description, const Context& context) {
+  const chaos::Model model = model_of(description.system());
+  if (description.has_paths()) {
+    if (description.tuned()) throw FieldError("paths", "cannot be combined with 'tuned'");
+    const int paths = count_of("paths", description.paths(), chaos::max_paths);
+    return plain(chaos::trajectories(setup_of(context), model, paths));
+  }
+  if (!description.tuned()) return plain(chaos::source(setup_of(context), model));
+  if (!chaos::is_tunable(model))
+    throw FieldError("tuned", "only circle_map, de_jong and logistic can be tuned");
+  return plain(chaos::tuned_map(setup_of(context), model));
 }
-Built build_waveguide(const proto::Waveguide& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+Built build_ambi_drum(const proto::AmbiDrum& description, const Context& context) {
+  require_at_most("pitches", description.pitches_size(), most_pads, "pads");
+  auto pitches = all_within("pitches", description.pitches(), chaos::lowest_pitch, chaos::highest_pitch);
+  if (pitches.empty()) {
+    for (const double semitones : natural_minor()) pitches.push_back(110 * std::exp2(semitones / 12));
+  }
+  return plain(chaos::ambi_drum(setup_of(context), pitches));
 }
-Built build_chaotic_drone(const proto::ChaoticDrone& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+Built build_waveguide(const proto::Waveguide& description, const Context& context) {
+  const int channels =
+      description.has_channels() ? count_of("channels", description.channels(), most_pads) : 1;
+  require_at_most("presets", description.presets_size(), most_presets, "presets");
+  const auto presets = all_within("presets", description.presets(), -48, 48);
+  return plain(chaos::waveguide(setup_of(context), channels, presets.empty() ? natural_minor() : presets));
 }
-Built build_chaotic_lead(const proto::ChaoticLead& /*description*/, const Context& /*context*/) {
-  throw Error("not built yet");
+
+Built build_chaotic_drone(const proto::ChaoticDrone& /*description*/, const Context& context) {
+  return plain(chaos::drone(setup_of(context)));
+}
+
+Built build_chaotic_lead(const proto::ChaoticLead& /*description*/, const Context& context) {
+  return plain(chaos::lead(setup_of(context)));
 }
 
 }  // namespace tutti::instruments

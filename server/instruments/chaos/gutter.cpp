@@ -1,0 +1,140 @@
+#include "dsp/chaos/gutter.hpp"
+
+#include <algorithm>
+
+#include "proto/chaos.pb.h"
+#include "server/instruments/chaos/build.hpp"
+#include "server/instruments/chaos/numbers.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+using dsp::chaos::Bank;
+
+constexpr int last_seed = 999'999;
+constexpr double lowest_filter = 10;
+constexpr double highest_filter = 19'000;
+
+/// Where the banks come from.
+struct Recipe {
+  int oscillators = 0;
+  int filters = 0;
+  std::vector<Bank> own;  ///< What plays while neither a seed nor modes are chosen.
+
+  std::vector<Bank> banks(uint64_t seed, const std::string& modes, const Context& context) const {
+    if (modes.empty()) return seed == 0 ? own : dsp::chaos::drawn_banks(seed, oscillators, filters);
+    std::vector<double> frequencies = context.frequencies(modes);
+    std::erase_if(frequencies, [](double freq) { return freq < lowest_filter || freq > highest_filter; });
+    if (frequencies.empty()) {
+      throw Error("'{}' has no mode between {} and {} Hz", modes, lowest_filter, highest_filter);
+    }
+    return dsp::chaos::dealt_banks(frequencies, oscillators, filters);
+  }
+};
+
+/// Its last two parameters are `seed` and `modes`, which change the banks of the playing voice.
+class GutterInstrument final : public Instrument {
+ public:
+  GutterInstrument(dsp::Interface interface, Recipe recipe, std::vector<Bank> banks)
+      : Instrument(std::move(interface)), recipe_(std::move(recipe)), banks_(std::move(banks)) {}
+
+  Revision revise(std::span<const Value> values, const Context& context) const override {
+    const auto seed = static_cast<uint64_t>(values[values.size() - 2].numbers[0]);
+    const std::vector<Bank> banks = recipe_.banks(seed, values.back().text, context);
+    return {std::make_shared<GutterInstrument>(interface(), recipe_, banks),
+            std::make_unique<dsp::chaos::Banks>(banks)};
+  }
+
+  std::vector<double> frequencies(std::span<const Value> values) const override {
+    const auto& table = interface().parameters;
+    const auto pitch = std::find_if(table.begin(), table.end(), [](auto& p) { return p.name == "pitch"; });
+    std::vector<double> all;
+    for (size_t i = 0; i < banks_.size(); ++i) {
+      for (const auto& filter : banks_[i]) all.push_back(filter.freq * values[pitch->members[i]].numbers[0]);
+    }
+    std::sort(all.begin(), all.end());
+    all.erase(std::unique(all.begin(), all.end()), all.end());
+    return all;
+  }
+
+ private:
+  Recipe recipe_;
+  std::vector<Bank> banks_;
+};
+
+Bank read_bank(const proto::Gutter::Bank& given) {
+  if (given.freq().empty()) throw FieldError("freq", "needs at least one frequency");
+  require_at_most("freq", given.freq_size(), dsp::chaos::max_filters, "filters");
+  const auto freq = all_within("freq", given.freq(), lowest_filter, highest_filter);
+  const auto gains = all_within("gains", given.gains(), 0, 4);
+  if (!gains.empty() && gains.size() != freq.size()) {
+    throw FieldError("gains", "has {} numbers, but 'freq' has {}", gains.size(), freq.size());
+  }
+  Bank bank;
+  for (size_t k = 0; k < freq.size(); ++k) {
+    bank.push_back({static_cast<float>(freq[k]), gains.empty() ? 1 : static_cast<float>(gains[k])});
+  }
+  return bank;
+}
+
+Recipe read_recipe(const proto::Gutter& gutter, uint64_t voice_seed) {
+  using dsp::chaos::max_filters;
+  using dsp::chaos::max_oscillators;
+  const int given = gutter.banks_size();
+  if ((given > 0) + gutter.has_seed() + !gutter.modes().empty() > 1) {
+    throw FieldError(gutter.has_seed() ? "seed" : "modes", "give only one of 'banks', 'seed' and 'modes'");
+  }
+  require_at_most("banks", given, max_oscillators, "banks");
+
+  Recipe recipe = {given > 0 ? given : max_oscillators, max_filters};
+  if (gutter.has_oscillators())
+    recipe.oscillators = count_of("oscillators", gutter.oscillators(), max_oscillators);
+  if (gutter.has_filters()) recipe.filters = count_of("filters", gutter.filters(), max_filters);
+  if (given > 1 && given != recipe.oscillators) {
+    throw FieldError("banks", "has {} banks for {} oscillators: give one for each, or one for all", given,
+                     recipe.oscillators);
+  }
+  if (given == 0) recipe.own = dsp::chaos::drawn_banks(voice_seed, recipe.oscillators, recipe.filters);
+  for (int i = 0; given > 0 && i < recipe.oscillators; ++i) {
+    recipe.own.push_back(
+        within(element("banks", i % given), [&] { return read_bank(gutter.banks(i % given)); }));
+  }
+  return recipe;
+}
+
+dsp::chaos::Coupling read_couplings(const proto::Gutter& gutter, int oscillators) {
+  if (gutter.couplings().empty()) return dsp::chaos::all_to_all();
+  dsp::chaos::Coupling matrix{};
+  for (int k = 0; k < gutter.couplings_size(); ++k) {
+    within(element("couplings", k), [&] {
+      const proto::Gutter::Coupling& given = gutter.couplings(k);
+      const int from = count_of("from", given.from(), oscillators);
+      float& gain = matrix[count_of("to", given.to(), oscillators) - 1][from - 1];
+      if (gain != 0) throw Error("oscillator {} is already coupled to {}", from, given.to());
+      gain = given.has_gain() ? static_cast<float>(require_range("gain", given.gain(), -10, 10)) : 1;
+    });
+  }
+  return matrix;
+}
+
+}  // namespace
+
+Built build_gutter(const proto::Gutter& description, const Context& context) {
+  Recipe recipe = read_recipe(description, context.seed);
+  const int seed = description.has_seed() ? count_of("seed", description.seed(), last_seed) : 0;
+  dsp::chaos::GutterNetwork network = {.coupling = read_couplings(description, recipe.oscillators)};
+  if (description.has_delay()) network.delay = require_range("delay", description.delay(), 0.001, 2);
+  network.banks = within("modes", [&] { return recipe.banks(seed, description.modes(), context); });
+
+  auto [interface, voice] = dsp::chaos::gutter({context.rate, context.seed}, network);
+  interface.parameters.push_back(dsp::slow(dsp::integer("seed", {0, last_seed, static_cast<float>(seed)},
+                                                        "Draws new banks. 0 keeps the instrument's own.")));
+  interface.parameters.push_back(
+      dsp::text("modes", description.modes(),
+                "A modal voice or library instrument whose modes become the banks. It overrides the seed."));
+  return {
+      std::make_shared<GutterInstrument>(std::move(interface), std::move(recipe), std::move(network.banks)),
+      std::move(voice)};
+}
+
+}  // namespace tutti::instruments
