@@ -1,0 +1,41 @@
+#include "server/io/paced_clock.hpp"
+
+#include <chrono>
+#include <ctime>
+
+#include "server/engine/realtime.hpp"
+
+namespace tutti::io {
+namespace {
+
+/// A clock that is less behind than this catches up. Further behind, it gives that time up as an xrun.
+constexpr double longest_lag_seconds = 0.25;
+
+/// Unlike the time on the wall, this does not count what other programs took from the thread.
+double thread_cpu_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
+}
+
+void pace(const std::stop_token& stop, Feeder& feeder, int rate, int block) {
+  engine::make_thread_realtime();
+  const double period = static_cast<double>(block) / rate;
+  for (double due = engine::steady_seconds(); !stop.stop_requested(); due += period) {
+    const double lag = engine::steady_seconds() - due;
+    if (lag < 0) std::this_thread::sleep_for(std::chrono::duration<double>(-lag));
+    if (lag > longest_lag_seconds + period) {
+      due += lag;
+      ++feeder.statistics().xruns;
+    }
+    const double before = thread_cpu_seconds();
+    feeder.process({}, {}, block, due);
+    if (thread_cpu_seconds() - before > period) ++feeder.statistics().overruns;
+  }
+}
+
+}  // namespace
+
+PacedClock::PacedClock(Feeder& feeder, int rate, int block) : thread_(pace, std::ref(feeder), rate, block) {}
+
+}  // namespace tutti::io

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <vector>
+
+struct sf_private_tag;
+
+namespace tutti::io {
+
+/// Writes a 32-bit float WAV file, which becomes RF64 past 4 GiB, or 24-bit FLAC if the name ends in `.flac`.
+/// The same samples always make the same bytes, and a WAV file is readable up to the last flush whatever
+/// happens to the process. Every method throws an Error that names the file and the cause.
+class SoundWriter {
+ public:
+  SoundWriter(std::filesystem::path path, int channels, int rate);
+
+  /// `frames` samples from each channel. A null channel is silent.
+  void write(std::span<const float* const> channels, int frames);
+  void write_interleaved(std::span<const float> samples);
+
+  /// Without this, what write() still holds is lost.
+  void close();
+  /// Closes it after a failure, keeping what reached the file. It does not throw.
+  void abandon() { file_.reset(); }
+
+  /// How many have reached the file.
+  int64_t frames() const { return frames_; }
+
+ private:
+  void flush();
+  void put(std::span<const float> samples);
+
+  std::filesystem::path path_;
+  size_t channels_;
+  std::vector<float> held_;
+  size_t held_frames_ = 0;
+  int64_t frames_ = 0;
+  std::unique_ptr<sf_private_tag, int (*)(sf_private_tag*)> file_;
+};
+
+}  // namespace tutti::io
