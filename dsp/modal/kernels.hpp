@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+
 #include "dsp/core/voice.hpp"
 #include "dsp/modal/mode_bank.hpp"
 
@@ -10,14 +12,13 @@
 namespace tutti::dsp::modal::kernels {
 
 inline constexpr int most_lanes = 16;
-/// So many vectors of modes run side by side, which hides the latency of each one's recurrence.
-inline constexpr int tile_vectors = 6;
-static_assert(mode_group == most_lanes * tile_vectors / 2);
+inline constexpr int widest_tile = 2 * mode_group;  ///< In modes.
 
-inline constexpr int floats_per_gain = 2 * tile_vectors * most_lanes;
+/// What the workspace holds for each vector of modes, and for each drive and tap of it.
+inline constexpr int vectors_per_mode = 10;
+inline constexpr int vectors_per_gain = 2;
 /// More than a block, or every tap's sums would fall in the same sets of the cache.
 inline constexpr int sums_stride = quantum + 2;
-inline constexpr int floats_per_sum = sums_stride * most_lanes;
 
 /// Modes from `kept` on are shed.
 void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int kept, double rate,
@@ -29,8 +30,17 @@ struct Pass {
   std::span<const Drive> drives;
   std::span<const Tap> taps;
   int frames;
-  float* workspace;
+  ModeBank::Workspace& workspace;
 };
+
+/// In floats.
+inline size_t workspace_size(int modes, Load usual, Load most) {
+  const auto floats = [](size_t count, Load load) {
+    return count * (vectors_per_mode + vectors_per_gain * (load.drives + load.taps));
+  };
+  const size_t tiles = std::max(floats(padded(modes), usual), floats(widest_tile, most));
+  return tiles + (most.taps * sums_stride + 1) * most_lanes;
+}
 
 /// Returns whether any mode still moves.
 bool render(const Pass& pass);

@@ -7,8 +7,6 @@
 namespace tutti::dsp::modal {
 namespace {
 
-/// So many strikes at places of their own can be under way at once; each lasts a few milliseconds.
-constexpr int most_touches = 32;
 /// The damper, pressed fully, stops any mode within this many seconds.
 constexpr double damped_t60 = 0.05;
 
@@ -42,11 +40,9 @@ ModalVoice::ModalVoice(std::unique_ptr<Resonator> resonator, double rate)
       resonator_(std::move(resonator)),
       own_contacts_(resonator_->own().sources.size()),
       target_contacts_(own_contacts_.size()),
-      touches_(most_touches),
-      glides_(controls, Smoothed(rate)),
-      workspace_(2 * own_contacts_.size() + most_touches,
-                 Resonator::taps_per_pickup * resonator_->own().pickups.size()) {
-  drives_.reserve(2 * own_contacts_.size() + most_touches);
+      touches_(Resonator::most_touches),
+      glides_(controls, Smoothed(rate)) {
+  drives_.reserve(resonator_->most_drives());
 }
 
 void ModalVoice::set(int parameter, const Values& values) {
@@ -89,6 +85,7 @@ void ModalVoice::take_aim(Aim& aim) {
   // The strike then falls on its source's usual place.
   if (idle == touches_.end() || aim.edition != resonator_->edition()) return;
   std::swap(idle->gains, aim.gains);
+  resonator_->forget_rows();
   idle->source = aim.source;
   idle->edition = aim.edition;
   aimed_ = &*idle;
@@ -157,10 +154,10 @@ void ModalVoice::process(const Block& block) {
 
   gather_drives(block);
   const Tuning now = tuning();
-  resonator_->render(now, earlier_morph, drives_, block.outputs, block.frames, workspace_);
+  resonator_->render(now, earlier_morph, drives_, block.outputs, block.frames);
   for (const auto& earlier : fading_) {
     if (earlier != nullptr && !earlier->silent()) {
-      earlier->render(now, earlier_morph, {}, block.outputs, block.frames, workspace_);
+      earlier->render(now, earlier_morph, {}, block.outputs, block.frames);
     }
   }
   // The engine stops calling here, and would leave the glides half done for the next note.

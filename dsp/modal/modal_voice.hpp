@@ -83,7 +83,6 @@ class ModalVoice : public Voice {
   std::vector<Smoothed> glides_;  ///< One a control.
   float keep_ = 1;
   std::vector<Drive> drives_;
-  Workspace workspace_;
 };
 
 }  // namespace tutti::dsp::modal

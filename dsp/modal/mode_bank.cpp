@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
 
 #include "dsp/core/filters.hpp"
 #include "dsp/modal/kernels.hpp"
@@ -13,17 +12,16 @@ namespace {
 /// A lossless mode is given this much, so that it has a logarithm.
 constexpr double least_decay = 1e-6;
 
-}  // namespace
-
-Workspace::Workspace(int most_drives, int most_taps)
-    : floats_((most_drives + most_taps) * kernels::floats_per_gain + most_taps * kernels::floats_per_sum +
-              kernels::most_lanes) {}
-
-float* Workspace::data() {
-  void* start = floats_.data();
-  size_t space = floats_.size() * sizeof(float);
-  return static_cast<float*>(std::align(kernels::most_lanes * sizeof(float), 1, start, space));
+/// Makes `known` the rows of `ports`, and returns whether they were so already.
+template <typename Port>
+bool same_rows(std::vector<const Row*>& known, std::span<const Port> ports) {
+  if (std::ranges::equal(known, ports, {}, {}, &Port::gains)) return true;
+  known.clear();
+  for (const Port& port : ports) known.push_back(port.gains);
+  return false;
 }
+
+}  // namespace
 
 ModeBank::ModeBank(std::span<const Mode> modes, std::span<const Mode> targets, double centre, double rate)
     : size_(static_cast<int>(modes.size())), rate_(rate), state_(size_) {
@@ -45,10 +43,18 @@ ModeBank::ModeBank(std::span<const Mode> modes, std::span<const Mode> targets, d
   find_poles();
 }
 
+void ModeBank::reserve(Load usual, Load most) {
+  workspace_.floats.resize(kernels::workspace_size(size_, usual, most));
+  workspace_.drives.reserve(most.drives);
+  workspace_.taps.reserve(most.taps);
+  forget_rows();
+}
+
 void ModeBank::tune(const Tuning& tuning) {
   if (tuning == tuning_) return;
   tuning_ = tuning;
   find_poles();
+  forget_rows();
 }
 
 void ModeBank::find_poles() {
@@ -57,10 +63,11 @@ void ModeBank::find_poles() {
   kernels::find_poles(spectrum_, tuning_, std::min(kept, size_), rate_, poles_);
 }
 
-void ModeBank::render(std::span<const Drive> drives, std::span<const Tap> taps, int frames,
-                      Workspace& workspace) {
+void ModeBank::render(std::span<const Drive> drives, std::span<const Tap> taps, int frames) {
   if (silent_ && drives.empty()) return;
-  silent_ = !kernels::render({poles_, state_, drives, taps, frames, workspace.data()});
+  if (!same_rows(workspace_.drives, drives)) forget_rows();
+  if (!same_rows(workspace_.taps, taps)) forget_rows();
+  silent_ = !kernels::render({poles_, state_, drives, taps, frames, workspace_});
 }
 
 void ModeBank::silence() {
@@ -68,6 +75,7 @@ void ModeBank::silence() {
   std::ranges::fill(state_.re, 0.F);
   std::ranges::fill(state_.im, 0.F);
   silent_ = true;
+  forget_rows();
 }
 
 }  // namespace tutti::dsp::modal

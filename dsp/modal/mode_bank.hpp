@@ -39,15 +39,10 @@ struct Tap {
   float to = 1;
 };
 
-/// Room for ModeBank::render to work in. Banks that take turns can share one.
-class Workspace {
- public:
-  Workspace(int most_drives, int most_taps);
-  /// Aligned for any vector.
-  float* data();
-
- private:
-  std::vector<float> floats_;
+/// How many drives and taps a bank is rendered with at once.
+struct Load {
+  int drives = 0;
+  int taps = 0;
 };
 
 /// Resonators in parallel, with one state a mode for all inputs and pickups. With p a mode's pole, each
@@ -76,15 +71,30 @@ class ModeBank {
     std::vector<float> intake;  ///< Weighs every drive. 0 for a mode that must not sound.
   };
 
+  /// Where the kernel works, and keeps the modes and gains in its own terms from block to block.
+  struct Workspace {
+    std::vector<float> floats;
+    std::vector<const Row*> drives;
+    std::vector<const Row*> taps;
+    bool prepared = false;  ///< Whether `floats` holds the present poles, states and those rows.
+  };
+
   /// `targets` is empty or has a mode for each mode. Brightness tilts the spectrum about `centre`, in Hz.
   ModeBank(std::span<const Mode> modes, std::span<const Mode> targets, double centre, double rate);
+
+  /// Allocates what `render` needs for the `most` that it will be given. Up to the `usual` load, a block with
+  /// the same rows and tuning as the last is quicker.
+  void reserve(Load usual, Load most);
 
   /// Costs about as much as a block does, and nothing if the tuning is the same as before. A mode that is not
   /// kept, or that reaches the Nyquist frequency, takes no more force and dies within some milliseconds.
   void tune(const Tuning& tuning);
 
   /// At most `quantum` frames. Modes that are at rest and not driven cost next to nothing.
-  void render(std::span<const Drive> drives, std::span<const Tap> taps, int frames, Workspace& workspace);
+  void render(std::span<const Drive> drives, std::span<const Tap> taps, int frames);
+
+  /// Must be called when the gains in a row have changed since the last block.
+  void forget_rows() { workspace_.prepared = false; }
 
   bool silent() const { return silent_; }
   void silence();
@@ -93,6 +103,7 @@ class ModeBank {
   void set_state(int mode, std::complex<float> value) {
     state_.set(mode, value);
     silent_ = false;
+    forget_rows();
   }
 
   /// Modes from this fraction of the Nyquist frequency on are silent.
@@ -105,6 +116,7 @@ class ModeBank {
   Poles poles_;
   Tuning tuning_;
   Row state_;
+  Workspace workspace_;
   bool silent_ = true;
 
   void find_poles();

@@ -1,10 +1,12 @@
 #include "dsp/modal/resonator.hpp"
 
-#include <cmath>
+#include <algorithm>
 #include <utility>
 
 namespace tutti::dsp::modal {
 namespace {
+
+constexpr int usual_drives = 4;
 
 void glide(Smoothed& value, float from, float to) {
   value.set(from);
@@ -21,10 +23,17 @@ Resonator::Resonator(uint64_t edition, ModeBank bank, Side own, Side target, dou
       target_(std::move(target)),
       transits_(own_.pickups.size(), {Row(), Smoothed(rate)}),
       level_(rate, 1) {
-  taps_.reserve(taps_per_pickup * own_.pickups.size());
+  const int pickups = static_cast<int>(own_.pickups.size());
+  const int sides = morphs() ? 2 : 1;
+  // A pickup that moves is also heard where it was.
+  const Load most{most_drives(), (sides + 1) * pickups};
+  bank_.reserve({sides * std::min(usual_drives, static_cast<int>(own_.sources.size())), sides * pickups},
+                most);
+  taps_.reserve(most.taps);
 }
 
 void Resonator::move(Move& move) {
+  forget_rows();
   if (move.of == Move::Of::source) return std::swap(own_.sources[move.index].gains, move.gains);
   Transit& transit = transits_[move.index];
   Row& present = own_.pickups[move.index];
@@ -52,7 +61,7 @@ void Resonator::take_over(Resonator& earlier, std::span<const Heir> heirs) {
 }
 
 void Resonator::render(Tuning tuning, float earlier_morph, std::span<const Drive> drives,
-                       std::span<float* const> outputs, int frames, Workspace& workspace) {
+                       std::span<float* const> outputs, int frames) {
   if (!morphs()) tuning.morph = earlier_morph = 0;
   const float level_from = level_.value();
   const float level_to = level_.next(frames);
@@ -72,7 +81,7 @@ void Resonator::render(Tuning tuning, float earlier_morph, std::span<const Drive
   }
 
   bank_.tune(tuning);
-  bank_.render(drives, taps_, frames, workspace);
+  bank_.render(drives, taps_, frames);
   if (level_.target() == 0 && !level_.moving()) bank_.silence();
 }
 

@@ -62,13 +62,18 @@ class Resonator {
 
   /// Adds one block to `outputs`. The morph goes from `earlier_morph` to that of `tuning`.
   void render(Tuning tuning, float earlier_morph, std::span<const Drive> drives,
-              std::span<float* const> outputs, int frames, Workspace& workspace);
+              std::span<float* const> outputs, int frames);
 
   /// Silences it and ends its fades.
   void reset();
 
-  /// A pickup is heard where it was, where it goes, and on the morph's target.
-  static constexpr int taps_per_pickup = 3;
+  /// The gains of a drive that is none of its sources' have changed.
+  void forget_rows() { bank_.forget_rows(); }
+
+  /// So many strikes at places of their own can be under way at once; each lasts a few milliseconds.
+  static constexpr int most_touches = 32;
+  /// The sources at both ends of the morph, and the touches.
+  int most_drives() const { return 2 * static_cast<int>(own_.sources.size()) + most_touches; }
 
  private:
   struct Transit {

@@ -7,7 +7,7 @@
 namespace tutti::dsp::modal {
 
 /// Every array over the modes is padded to a multiple of this, so that the kernels need no remainder loop.
-inline constexpr int mode_group = 48;
+inline constexpr int mode_group = 64;
 
 inline int padded(int modes) { return (modes + mode_group - 1) / mode_group * mode_group; }
 

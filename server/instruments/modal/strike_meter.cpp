@@ -15,7 +15,9 @@ struct StrikeMeter::Excerpt {
 };
 
 StrikeMeter::StrikeMeter(std::span<const Mode> modes, double softest, double rate)
-    : modes_(modes), softest_(softest), rate_(rate), bank_(modes, {}, softest, rate) {}
+    : modes_(modes), softest_(softest), rate_(rate), bank_(modes, {}, softest, rate) {
+  bank_.reserve({0, most_listeners}, {0, most_listeners});
+}
 
 StrikeMeter::Peaks StrikeMeter::measure(const Gains& source, std::span<const Row> listeners) {
   Peaks highest = listen(source, listeners, {0, 0, 0.06});
@@ -55,7 +57,7 @@ StrikeMeter::Peaks StrikeMeter::listen(const Gains& source, std::span<const Row>
 
   for (int frame = 0; frame < excerpt.length * rate_ && !bank_.silent(); frame += dsp::quantum) {
     if (frame < excerpt.settle * rate_) peaks = {};
-    bank_.render({}, taps, dsp::quantum, workspace_);
+    bank_.render({}, taps, dsp::quantum);
     for (size_t k = 0; k < heard.size(); ++k) {
       for (const float sample : std::exchange(heard[k], {})) {
         for (size_t h = 0; h < peaks.size(); ++h) {

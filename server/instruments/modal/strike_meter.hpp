@@ -28,7 +28,6 @@ class StrikeMeter {
   double softest_;
   double rate_;
   dsp::modal::ModeBank bank_;
-  dsp::modal::Workspace workspace_{0, most_listeners};
 };
 
 }  // namespace tutti::instruments::modal

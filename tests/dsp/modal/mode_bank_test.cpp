@@ -50,6 +50,13 @@ Row random_row(Random& random, int modes, std::complex<float> direction) {
   return row;
 }
 
+/// It has room to keep the terms of one drive and three taps, and takes two drives more.
+ModeBank bank_of(std::span<const Mode> modes, double rate) {
+  ModeBank bank(modes, {}, 1000, rate);
+  bank.reserve({1, 3}, {3, 3});
+  return bank;
+}
+
 Row ones(int modes) { return Row(std::vector<Complex>(modes, 1)); }
 
 /// Runs each test on every instruction set that was compiled and that this processor has.
@@ -59,12 +66,12 @@ class EveryTarget : public testing::TestWithParam<int64_t> {
   void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
 
   /// The power of the bank's error over that of the sound, through blocks of every length, with drives that
-  /// come and go and a pitch that moves.
+  /// come and go, gains that change and a pitch that moves.
   double error_against_doubles(int count, std::complex<float> in, std::complex<float> out) {
     Random random(count);
     PlainBank plain{std::vector<Mode>(count), 48000};
     for (Mode& mode : plain.modes) mode = {random.logarithmic(20, 23000), random.logarithmic(0.1, 3000)};
-    ModeBank bank(plain.modes, {}, 1000, plain.rate);
+    ModeBank bank = bank_of(plain.modes, plain.rate);
 
     std::vector<Row> rows;
     for (int i = 0; i < 6; ++i) rows.push_back(random_row(random, count, i < 3 ? in : out));
@@ -83,10 +90,14 @@ class EveryTarget : public testing::TestWithParam<int64_t> {
         std::ranges::generate(signals[i], [&] { return random.bipolar(); });
         signals[3 + i].fill(0);
       }
-      const auto sounding = std::span(drives).last(frames % 4);
-      const float pitch = frames > 32 ? 1 : random.uniform(0.5, 1);
+      const auto sounding = std::span(drives).last(frames / 3 % 4);
+      const float pitch = frames > 24 ? 1 : random.uniform(0.5, 1);
+      if (frames % 10 == 0) {
+        rows[3] = random_row(random, count, out);
+        bank.forget_rows();
+      }
       bank.tune({.pitch = pitch});
-      bank.render(sounding, taps, frames, workspace_);
+      bank.render(sounding, taps, frames);
       const auto expected = plain.render(pitch, sounding, taps, frames);
       for (int k = 0; k < 3; ++k) {
         for (int t = 0; t < quantum; ++t) {
@@ -101,10 +112,10 @@ class EveryTarget : public testing::TestWithParam<int64_t> {
 
   /// The state of a lone mode that started at 1, over what the closed form gives.
   Complex drift(Mode mode, double rate, double seconds) {
-    ModeBank bank({&mode, 1}, {}, 1000, rate);
+    ModeBank bank = bank_of({&mode, 1}, rate);
     bank.set_state(0, 1);
     const int blocks = static_cast<int>(seconds * rate / quantum);
-    for (int i = 0; i < blocks; ++i) bank.render({}, {}, quantum, workspace_);
+    for (int i = 0; i < blocks; ++i) bank.render({}, {}, quantum);
     const double elapsed = blocks * quantum / rate;
     return Complex(bank.state()[0]) / std::exp(Complex(-mode.decay, two_pi * mode.frequency) * elapsed);
   }
@@ -113,21 +124,20 @@ class EveryTarget : public testing::TestWithParam<int64_t> {
     const Row gains = ones(modes);
     const float impulse = 1;
     const Drive drive{&gains, &impulse};
-    bank.render({&drive, 1}, {}, 1, workspace_);
+    bank.forget_rows();
+    bank.render({&drive, 1}, {}, 1);
   }
 
   void wait(ModeBank& bank, double seconds) {
-    for (int i = 0; i < seconds * 48000 / quantum; ++i) bank.render({}, {}, quantum, workspace_);
+    for (int i = 0; i < seconds * 48000 / quantum; ++i) bank.render({}, {}, quantum);
   }
-
-  Workspace workspace_{3, 3};
 };
 
 INSTANTIATE_TEST_SUITE_P(ModeBank, EveryTarget, testing::ValuesIn(hwy::SupportedAndGeneratedTargets()),
                          [](const auto& target) { return std::string(hwy::TargetName(target.param)); });
 
 TEST_P(EveryTarget, MatchesDoublePrecisionWithin70Decibels) {
-  for (const int count : {1, 47, 96, 130}) {
+  for (const int count : {1, 63, 128, 700}) {
     EXPECT_LT(error_against_doubles(count, 0, 0), 1e-7) << count << " modes with complex gains";
     EXPECT_LT(error_against_doubles(count, 1, {0, -1}), 1e-7) << count << " modes that start as sines";
   }
@@ -160,7 +170,7 @@ TEST_P(EveryTarget, LosslessModesDoNotGrow) {
 
 TEST_P(EveryTarget, ModesFromNyquistUpTakeNoForceAndStopRinging) {
   const std::vector<Mode> modes{{12000, 1}, {24000, 1}, {30000, 1}};
-  ModeBank bank(modes, {}, 1000, 48000);
+  ModeBank bank = bank_of(modes, 48000);
   kick(bank, 3);
   EXPECT_NEAR(std::abs(bank.state()[0]), 1, 1e-3);
   EXPECT_LT(std::abs(bank.state()[1]) + std::abs(bank.state()[2]), 1e-10);
@@ -173,18 +183,18 @@ TEST_P(EveryTarget, ModesFromNyquistUpTakeNoForceAndStopRinging) {
 }
 
 TEST_P(EveryTarget, ShedsTheLastModesAndTakesThemBack) {
-  const std::vector<Mode> modes(192, {440, 1});
-  ModeBank bank(modes, {}, 1000, 48000);
-  kick(bank, 192);
+  const std::vector<Mode> modes(256, {440, 1});
+  ModeBank bank = bank_of(modes, 48000);
+  kick(bank, 256);
   bank.tune({.keep = 0.5});
   wait(bank, 0.05);
-  kick(bank, 192);
-  EXPECT_GT(std::abs(bank.state()[95]), 1);
-  EXPECT_EQ(std::abs(bank.state()[96]), 0);
+  kick(bank, 256);
+  EXPECT_GT(std::abs(bank.state()[127]), 1);
+  EXPECT_EQ(std::abs(bank.state()[128]), 0);
 
   bank.tune({});
-  kick(bank, 192);
-  EXPECT_NEAR(std::abs(bank.state()[191]), 1, 1e-3);
+  kick(bank, 256);
+  EXPECT_NEAR(std::abs(bank.state()[255]), 1, 1e-3);
 }
 
 }  // namespace
