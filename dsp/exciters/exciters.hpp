@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <vector>
 
 #include "dsp/core/parameter.hpp"
 
@@ -20,5 +21,22 @@ struct Exciter {
 };
 
 Exciter noise(const Setup& setup);
+Exciter drops(const Setup& setup);
+Exciter drone(const Setup& setup);
+Exciter bands(const Setup& setup);
+Exciter impulses(const Setup& setup);
+Exciter fof_bow(const Setup& setup);
+Exciter bounce(const Setup& setup);
+Exciter scrape(const Setup& setup);
+Exciter waves(const Setup& setup);
+
+/// The frequencies of a resonator's modes, rising.
+struct Tuning : Parcel {
+  std::vector<double> modes;
+};
+
+/// Lets an exciter whose first parameter is its frequency take that from a Tuning. It adds `mode` and, last,
+/// the slow `resonator`.
+Exciter tuned(Exciter exciter);
 
 }  // namespace tutti::dsp::exciters

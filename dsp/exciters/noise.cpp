@@ -1,6 +1,6 @@
 #include <utility>
 
-#include "dsp/core/filters.hpp"
+#include "dsp/exciters/colours.hpp"
 #include "dsp/exciters/strands.hpp"
 #include "dsp/exciters/white_noise.hpp"
 
@@ -13,21 +13,8 @@ class Noise {
     return {choice("colour", {"white", "pink", "brown"}, 0, "Flat, or falling by 3 or 6 dB an octave.")};
   }
 
-  Noise(double rate, uint64_t seed) : white_(seed), pink_(rate), brown_(rate) {
-    // Every colour has the RMS of the white one. The sum is that of the one-pole filters' covariances.
-    double pink_power = 0;
-    for (int k = 0; k < poles; ++k) {
-      const double corner = lowest_corner * std::pow(4, k);
-      pull_[k] = static_cast<float>(1 - std::exp(-two_pi * corner / rate));
-      weight_[k] = static_cast<float>(std::pow(0.5, k));
-      for (int j = 0; j <= k; ++j) {
-        const double both = pull_[j] * pull_[k];
-        pink_power += (j == k ? 1 : 2) * weight_[j] * weight_[k] * both / (pull_[j] + pull_[k] - both);
-      }
-    }
-    for (float& weight : weight_) weight /= static_cast<float>(std::sqrt(pink_power));
-    brown_gain_ = std::sqrt((2 - pull_[0]) / pull_[0]);
-  }
+  explicit Noise(const Birth& birth)
+      : white_(birth.seed), colours_(birth.rate), pink_(birth.rate), brown_(birth.rate) {}
 
   void render(std::span<float> out, Controls controls) {
     white_.fill(out, peak);
@@ -39,29 +26,19 @@ class Noise {
     }
     if (controls[0] == 0 && !pink_.moving() && !brown_.moving()) return;
     for (float& sample : out) {
-      float pink = 0;
-      for (int k = 0; k < poles; ++k) {
-        low_[k] += pull_[k] * (sample - low_[k]);
-        pink += weight_[k] * low_[k];
-      }
-      sample += pink_.next() * (pink - sample) + brown_.next() * (brown_gain_ * low_[0] - sample);
+      const auto [pink, brown] = colours_(sample);
+      sample += pink_.next() * (pink - sample) + brown_.next() * (brown - sample);
     }
   }
 
  private:
   static constexpr float peak = 0.25;
-  /// Low-passes two octaves apart, each at half the level of the last, add up to pink.
-  static constexpr int poles = 6;
-  static constexpr double lowest_corner = 20;
 
   WhiteNoise white_;
+  Colours colours_;
   Smoothed pink_;
   Smoothed brown_;
   bool newborn_ = true;
-  float brown_gain_;
-  std::array<float, poles> pull_{};
-  std::array<float, poles> weight_{};
-  std::array<float, poles> low_{};
 };
 
 }  // namespace

@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC server_instruments)
+tutti_folder(PUBLIC server_instruments PRIVATE dsp_grain PkgConfig::sndfile PkgConfig::soxr)

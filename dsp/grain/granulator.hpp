@@ -1,0 +1,93 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "dsp/core/random.hpp"
+#include "dsp/grain/cloud.hpp"
+#include "dsp/grain/controls.hpp"
+#include "dsp/grain/field.hpp"
+#include "dsp/grain/live_buffer.hpp"
+#include "dsp/grain/waveforms.hpp"
+
+namespace tutti::dsp::grain {
+
+struct Setup {
+  double rate = 48000;
+  uint64_t seed = 0;
+  int outputs = 2;
+  std::vector<Direction> speakers;  ///< If there are any, each has an output and `outputs` is not used.
+  double buffer_seconds = 6;
+  int max_grains = 2048;
+};
+
+/// What the slow parameters name.
+struct Material : Parcel {
+  std::shared_ptr<const Sound> file;
+  std::vector<double> modes;
+};
+
+/// Decides when each grain starts and what it is like. A grain keeps the settings it was born with, and its
+/// envelope hides every change, so nothing here needs smoothing.
+class Granulator final : public Voice {
+ public:
+  explicit Granulator(const Setup& setup);
+
+  Interface interface() const { return granulator_interface(field_.outputs(), field_.over_speakers()); }
+
+  void set(int parameter, const Values& values) override;
+  void process(const Block& block) override;
+  void reset() override;
+  bool asleep() const override;
+  void receive(Parcel& parcel) override;
+  void thin(float keep) override;
+
+ private:
+  /// Counts the grains left out since the last report.
+  struct Tally {
+    int wanted = 0;
+    int lost = 0;
+    int frames = 0;
+    bool thinned = false;
+  };
+
+  float value(Control control) const { return controls_[static_cast<size_t>(control)]; }
+  template <typename Enum>
+  Enum chosen(Control control) const {
+    return static_cast<Enum>(static_cast<int>(value(control)));
+  }
+  double vary(Control centre, Control spread) { return value(centre) + value(spread) * random_.bipolar(); }
+
+  bool streaming() const;
+  double seconds_of_grain(double frequency) const;
+  double overlap() const;
+  double playhead_speed() const;
+  const Sound* sound() const;
+
+  /// `onset` is in frames from the start of the block.
+  void launch(double onset, float velocity);
+  void tune(Grain& grain);
+  bool aim(Grain& grain, double onset);
+  void report(const Block& block);
+
+  double rate_;
+  uint64_t seed_;
+  Random random_;
+  std::array<float, static_cast<size_t>(Control::count)> controls_{};
+
+  const Waveforms& waveforms_ = waveforms();
+  LiveBuffer live_;
+  std::shared_ptr<const Sound> file_;
+  std::shared_ptr<const Sound> last_file_;  ///< Kept for the grains that are fading out of it.
+  std::vector<double> modes_;
+  Field field_;
+  Cloud cloud_;
+
+  double wait_ = 0;     ///< Until the next grain, in mean intervals, so that a new density acts at once.
+  double scanned_ = 0;  ///< Frames that the playhead has moved on from `position`.
+  float struck_ = 0;
+  float keep_ = 1;
+  Tally tally_;
+};
+
+}  // namespace tutti::dsp::grain

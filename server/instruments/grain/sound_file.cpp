@@ -1,0 +1,136 @@
+#include "server/instruments/grain/sound_file.hpp"
+
+#include <sndfile.h>
+#include <soxr.h>
+
+#include <algorithm>
+#include <cmath>
+#include <memory>
+#include <mutex>
+#include <numeric>
+#include <span>
+
+#include "server/base/error.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+using OpenSound = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
+
+constexpr int samples_at_once = 1 << 16;
+/// 60 dB over full scale: no recording is that loud, but bytes read as floats are.
+constexpr float loudest_sample = 1000;
+
+OpenSound open_sound(const std::filesystem::path& path, SF_INFO& info) {
+  static std::mutex last_error;  // libsndfile keeps the cause of a failed open in a global.
+  const std::scoped_lock lock(last_error);
+  OpenSound file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
+  if (!file) throw Error("cannot be read as sound: {}", sf_strerror(nullptr));
+  return file;
+}
+
+/// libsndfile reads what is left of a WAV or AIFF file that was cut short, and reports nothing.
+void require_whole(SNDFILE* file, uintmax_t bytes) {
+  constexpr unsigned length_unknown = 0x7F000000;  // Programs that write to a pipe declare this or more.
+  for (SF_CHUNK_INFO chunk : {SF_CHUNK_INFO{"data", 4}, SF_CHUNK_INFO{"SSND", 4}}) {
+    const SF_CHUNK_ITERATOR* found = sf_get_chunk_iterator(file, &chunk);
+    if (!found || sf_get_chunk_size(found, &chunk) != SF_ERR_NO_ERROR) continue;
+    if (chunk.datalen > bytes && chunk.datalen < length_unknown) {
+      throw Error("is cut short: it declares {} bytes of sound and has {} in all", chunk.datalen, bytes);
+    }
+  }
+}
+
+/// Gathers a stream at another rate.
+class Resampled {
+ public:
+  Resampled(double from, double to) : ratio_(to / from) {
+    if (from == to) return;
+    soxr_error_t error = nullptr;
+    soxr_.reset(soxr_create(from, to, 1, &error, nullptr, nullptr, nullptr));
+    check(error);
+  }
+
+  void append(std::span<const float> samples) {
+    taken_ += static_cast<double>(samples.size());
+    if (soxr_) return convert(samples);
+    samples_.insert(samples_.end(), samples.begin(), samples.end());
+  }
+
+  std::vector<float> finish() && {
+    if (soxr_) convert({});
+    return std::move(samples_);
+  }
+
+ private:
+  static void check(soxr_error_t error) {
+    if (error) throw Error("cannot be resampled: {}", error);
+  }
+
+  /// A null span flushes.
+  void convert(std::span<const float> samples) {
+    const size_t before = samples_.size();
+    samples_.resize(static_cast<size_t>(taken_ * ratio_) + 2);
+    size_t made = 0;
+    check(soxr_process(soxr_.get(), samples.data(), samples.size(), nullptr, &samples_[before],
+                       samples_.size() - before, &made));
+    samples_.resize(before + made);
+  }
+
+  double ratio_;
+  double taken_ = 0;
+  std::unique_ptr<soxr, decltype(&soxr_delete)> soxr_{nullptr, soxr_delete};
+  std::vector<float> samples_;
+};
+
+/// Leaves one sample for each frame at the start of `samples`.
+void pick_channel(std::span<float> samples, int channels, int channel) {
+  for (size_t i = 0; i * channels < samples.size(); ++i) {
+    const auto frame = samples.subspan(i * channels, channels);
+    samples[i] = channel > 0 ? frame[channel - 1] : std::reduce(frame.begin(), frame.end()) / channels;
+    if (!(std::abs(samples[i]) <= loudest_sample)) throw Error("is damaged: a sample is {}", samples[i]);
+  }
+}
+
+}  // namespace
+
+std::vector<float> read_sound_file(const std::filesystem::path& path, int channel, double rate,
+                                   const Progress& progress) {
+  SF_INFO info{};
+  const OpenSound file = open_sound(path, info);
+  std::error_code ignored;
+  require_whole(file.get(), std::filesystem::file_size(path, ignored));
+  if (channel > info.channels) throw Error("has no channel {}, only {}", channel, info.channels);
+
+  const auto seconds = [&](sf_count_t frames) { return static_cast<double>(frames) / info.samplerate; };
+  const auto require_within_limit = [&](sf_count_t frames) {
+    const double limit = sound_file_frames / rate;
+    if (seconds(frames) > limit) throw Error("is longer than the limit of {:.0f} seconds", limit);
+  };
+  const bool length_known = info.frames != SF_COUNT_MAX;
+  if (length_known) require_within_limit(info.frames);
+
+  Resampled sound(info.samplerate, rate);
+  std::vector<float> samples(samples_at_once);
+  sf_count_t done = 0;
+  while (const sf_count_t frames =
+             sf_readf_float(file.get(), samples.data(), samples_at_once / info.channels)) {
+    if (sf_error(file.get()) != SF_ERR_NO_ERROR) break;
+    require_within_limit(done += frames);
+    pick_channel(std::span(samples).first(frames * info.channels), info.channels, channel);
+    sound.append(std::span(samples).first(frames));
+    progress(std::min(1.0, seconds(done) / seconds(info.frames)));
+  }
+  if (sf_error(file.get()) != SF_ERR_NO_ERROR) {
+    throw Error("is damaged after {:.2f} seconds: {}", seconds(done), sf_strerror(file.get()));
+  }
+  const bool length_estimated = (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
+  if (length_known && !length_estimated && done < info.frames) {
+    throw Error("is cut short: it ends after {:.2f} of {:.2f} seconds", seconds(done), seconds(info.frames));
+  }
+  std::vector<float> whole = std::move(sound).finish();
+  if (whole.empty()) throw Error("holds no sound");
+  return whole;
+}
+
+}  // namespace tutti::instruments
