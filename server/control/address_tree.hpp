@@ -29,11 +29,15 @@ struct Entry {
 
   std::function<void(const Arguments&, const Call&)> run;  ///< A command.
   std::function<Arguments()> read;                         ///< A reading.
+  /// For a reading that comes from the audio thread: brings it up to date, and then calls back.
+  std::function<void(std::function<void()>)> refresh;
 
   /// A parameter or a trigger. `value` lives as long as the entry.
   dsp::Parameter parameter;
   const Value* value = nullptr;
   std::function<void(const Value&, const Call&)> set;
+
+  uint64_t order = 0;  ///< Of declaration. A parameter comes before those that it sets too.
 
   bool is_trigger() const {
     return kind == Kind::parameter && parameter.kind == dsp::Parameter::Kind::trigger;
@@ -71,16 +75,23 @@ class AddressTree {
   /// Why there is no such address, with the nearest one that there is.
   std::string explain_missing(std::string_view address) const;
 
+  /// The address with the letter case that the tree has, as far as it is found.
+  std::string respell(std::string_view address) const;
+
   /// Tells the watchers that a whole branch, such as a voice, has come, gone or been replaced.
   void announce(Change change, const std::string& path);
-  void watch(Watcher watcher) { watchers_.push_back(std::move(watcher)); }
+  /// The watcher is called for as long as the returned handle is kept.
+  [[nodiscard]] std::shared_ptr<const void> watch(Watcher watcher);
+  /// Rises with each entry that is added or erased.
+  uint64_t revision() const { return revision_; }
 
  private:
   Entry& add(std::string address, Entry entry);
   std::vector<std::string> children(const std::string& path) const;
 
   Entries entries_;
-  std::vector<Watcher> watchers_;
+  std::vector<std::weak_ptr<Watcher>> watchers_;
+  uint64_t revision_ = 0;
 };
 
 }  // namespace tutti::control

@@ -27,4 +27,7 @@ struct Call {
   void warn(std::string address, std::string text) const;
 };
 
+/// About the memory that a waiting message takes.
+size_t weight_of(const Message& message);
+
 }  // namespace tutti::control

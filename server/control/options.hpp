@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "server/instruments/library.hpp"
+#include "server/instruments/spatial/room.hpp"
+
+namespace tutti::control {
+
+/// Seconds on a clock that never jumps, and on the Unix clock, which may.
+struct Clock {
+  std::function<double()> steady;
+  std::function<double()> wall;
+
+  static Clock of_system();
+};
+
+struct Options {
+  instruments::Library library;
+  instruments::Room room;
+  std::shared_ptr<const proto::Layout> layout;                      ///< What the room was made from, if any.
+  std::shared_ptr<const instruments::Instrument> speaker_controls;  ///< Of the engine's speaker stage.
+  uint64_t seed = 0;
+
+  /// Time passes only as the engine is run, and background work is done by Server::settle.
+  bool offline = false;
+  Clock clock = Clock::of_system();
+
+  std::filesystem::path state_folder;  ///< Empty saves nothing.
+  std::filesystem::path cache_folder;
+  std::filesystem::path score_log;
+
+  std::string conductor_key;  ///< Without one, all are conductors.
+  std::string player_key;
+  double player_timeout = 120;
+
+  /// Tells the person who runs the server.
+  std::function<void(const std::string& line)> say = [](const std::string& /*line*/) {};
+  bool verbose = false;
+};
+
+}  // namespace tutti::control

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string_view>
+
+namespace tutti::control {
+
+bool is_pattern(std::string_view address);
+
+/// OSC 1.0 matching: `*`, `?`, `[a-c]`, `[!a-c]` and `{a,b}`, none of which crosses a `/`. The cost is at
+/// most the product of the two lengths. A bracket that never closes matches nothing.
+bool matches(std::string_view pattern, std::string_view address);
+
+/// Whether `address` is `path` or lies under it.
+bool lies_under(std::string_view path, std::string_view address);
+
+/// The V of `/voice/V/…`, or nothing.
+std::string_view voice_in(std::string_view address);
+
+}  // namespace tutti::control

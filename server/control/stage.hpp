@@ -1,0 +1,55 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "server/control/address_tree.hpp"
+#include "server/control/voice.hpp"
+
+namespace tutti::control {
+
+/// The voices and their connections, by name.
+class Stage {
+ public:
+  struct Connection {
+    std::string from;  ///< `voice/output` or `in/N`.
+    std::string to;    ///< `voice/input`.
+    double gain;
+    engine::WireRef wire;  ///< Null if the device lacks that input.
+  };
+
+  explicit Stage(Core& core);
+
+  /// The oldest first.
+  const std::vector<std::unique_ptr<Voice>>& voices() const { return voices_; }
+  const std::vector<Connection>& connections() const { return connections_; }
+  Voice* find(std::string_view name) const;
+  /// Throws an Error with the nearest name.
+  Voice& require(std::string_view name) const;
+
+  /// Adds a voice, or fades the one of that name into it.
+  void install(instruments::ReadyVoice ready, const Call& call);
+  void remove(const std::string& name, const Call& call);
+
+  /// Throws an Error if there are no such ports. With `spare`, an input that the device lacks is only silent.
+  void connect(std::string_view from, std::string_view to, double gain, bool spare, const Call& call);
+  void disconnect(std::string_view from, std::string_view to, const Call& call);
+
+  void report(const engine::Report& report);
+
+ private:
+  Connection spell_out(std::string_view from, std::string_view to) const;
+  void wire(Connection& connection, Frame frame);
+  void rewire(const std::string& voice, const Call& call);
+  int free_adm_number() const;
+  void announce(AddressTree::Change change, const std::string& path);
+
+  Core& core_;
+  std::vector<std::unique_ptr<Voice>> voices_;
+  std::map<std::string, Voice*, std::less<>> by_name_;
+  std::vector<Connection> connections_;
+};
+
+}  // namespace tutti::control

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <set>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace tutti::control {
+
+/// The prefixes and patterns that one client follows.
+class Subscriptions {
+ public:
+  /// Throws an Error past the limit.
+  void add(const std::string& prefix);
+  void remove(const std::string& prefix);
+  bool empty() const { return prefixes_.empty() && patterns_.empty(); }
+
+  bool cover(std::string_view address) const;
+  /// Whether one of them is the whole address, and not only a prefix of it.
+  bool name(std::string_view address) const;
+
+  std::vector<std::string> all() const;
+
+ private:
+  std::set<std::string, std::less<>> prefixes_;
+  std::set<std::string, std::less<>> patterns_;
+};
+
+}  // namespace tutti::control

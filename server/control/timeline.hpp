@@ -1,0 +1,69 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+
+#include "server/control/call.hpp"
+#include "server/control/timebase.hpp"
+#include "server/instruments/score.hpp"
+#include "server/instruments/value.hpp"
+
+namespace tutti::control {
+
+struct Core;
+
+/// Keeps messages until shortly before their time, and then dispatches each for its exact frame.
+class Timeline {
+ public:
+  explicit Timeline(Core& core);
+
+  /// Each throws an Error past the limit.
+  void at_wall_time(double wall, const Message& message, const Call& call);
+  void at_frame(Frame frame, const Message& message, const Call& call);
+
+  /// Plays one score at a time. Null stops it.
+  void play(std::shared_ptr<const instruments::Score> score, const Call& call);
+  void clear();
+
+  void observe_clocks();
+  /// Dispatches what is due before `horizon`.
+  void run(Frame horizon);
+  std::optional<Frame> next_frame() const;
+  int64_t late() const { return late_; }
+
+ private:
+  struct Event {
+    Message message;
+    ClientRef client;
+  };
+
+  void declare_beats();
+  Frame frame_now(const Call& call);
+  double beats_at(Frame frame) const;
+  Event admit(const Message& message, const Call& call);
+  bool make_room_for(const Client* client);
+  template <typename Events>
+  Event take(Events& events, typename Events::iterator at);
+  std::optional<Frame> next_cue() const;
+  void perform(const Event& event, Frame frame);
+
+  Core& core_;
+  Timebase timebase_;
+  std::multimap<Frame, Event> by_frame_;
+  std::multimap<double, Event> by_time_;  ///< On the steady clock; turned into frames as late as can be.
+  std::unordered_map<const Client*, size_t> shares_;
+  size_t bytes_ = 0;
+  int64_t late_ = 0;
+
+  std::shared_ptr<const instruments::Score> score_;
+  size_t cue_ = 0;
+  Call score_call_;
+
+  instruments::Value tempo_;
+  Frame tempo_since_ = 0;
+  double beats_before_ = 0;
+};
+
+}  // namespace tutti::control

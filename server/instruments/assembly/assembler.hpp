@@ -1,0 +1,67 @@
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "server/instruments/instrument.hpp"
+#include "server/instruments/score.hpp"
+#include "server/instruments/settings.hpp"
+
+namespace tutti::proto {
+class Instrument;
+}
+
+namespace tutti::instruments {
+
+/// What all the voices of one server are built with.
+struct Workshop {
+  const Library& library;
+  solver::Solver& solver;
+  double rate = 48000;
+  uint64_t seed = 0;
+  std::vector<dsp::Direction> speakers;
+
+  /// The modal frequencies of the voice of that name; none if there is no such voice.
+  std::function<std::vector<double>(std::string_view voice)> playing;
+};
+
+/// A voice that has been given its settings and is ready to sound.
+struct Assembly : Built {
+  std::vector<Value> values;  ///< Of the instrument's own parameters.
+  Settings strip;             ///< Checked settings of the strip_parameters, to be applied in this order.
+  std::string label;          ///< Its library name, or else its kind.
+  Score demo;
+};
+
+/// Turns descriptions into voices, for one job on one worker thread. Its methods throw a FieldError.
+class Assembler {
+ public:
+  Assembler(Workshop workshop, Progress progress)
+      : workshop_(std::move(workshop)), progress_(std::move(progress)) {}
+
+  const Library& library() const { return workshop_.library; }
+
+  /// `name` gives the voice a seed of its own.
+  Assembly assemble(const proto::Instrument& description, const std::string& name);
+
+  /// Applies one more layer of settings, in the order of the parameters.
+  void apply(Assembly& assembly, const Settings& settings, const std::string& name);
+
+  /// Valid while the assembler lives.
+  Context context(const std::string& name);
+
+ private:
+  Assembly assemble_kind(const proto::Instrument& description, const std::string& name);
+  Assembly assemble_named(std::string_view instrument, const std::string& name);
+
+  Workshop workshop_;
+  Progress progress_;
+  int depth_ = 0;
+  size_t parts_ = 0;
+};
+
+/// A library name or JSON text as a document. Throws an Error if it is neither.
+Document instrument_document(std::string_view text, const Library& library);
+
+}  // namespace tutti::instruments

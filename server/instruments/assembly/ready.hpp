@@ -1,0 +1,57 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "server/instruments/assembly/assembler.hpp"
+
+namespace tutti::proto {
+class Mapping;
+class Rule;
+class Stage;
+}  // namespace tutti::proto
+
+/// All that can take time or fail is done here, on a worker thread, so that the control thread only installs.
+/// Each function throws an Error that names the document, the line and the cause.
+namespace tutti::instruments {
+
+struct ReadyVoice {
+  std::string name;
+  std::shared_ptr<const proto::Instrument> description;
+  Settings settings;  ///< The voice's own, as given.
+  Assembly assembly;
+
+  /// How it stood before the voice's own settings, which is what a saved stage leaves out.
+  std::vector<Value> baseline;
+  size_t baseline_strip = 0;
+};
+
+struct ReadyStage {
+  std::shared_ptr<const proto::Stage> description;  ///< Without its voices, and with its mappings spelt out.
+  std::vector<ReadyVoice> voices;
+  Score demo;
+  std::vector<std::string> warnings;
+};
+
+/// `instrument` is a library name or JSON text, and `settings` is JSON text or empty.
+ReadyVoice ready_voice(const std::string& name, std::string_view instrument, std::string_view settings,
+                       const Workshop& workshop, const Progress& progress);
+
+/// Whether a document is a stage rather than an instrument.
+bool is_stage(const Document& document);
+
+/// An instrument becomes the voice `main`. If `lenient`, a part that fails is left out with a warning.
+ReadyStage ready_stage(const Document& document, bool lenient, const Workshop& workshop,
+                       const Progress& progress);
+
+/// The mapping with its library's rules in it, and whole addresses for targets. A `voice` replaces its own.
+proto::Mapping ready_mapping(const Document& document, const std::string& voice, const Library& library);
+
+/// Throws a FieldError.
+void check_rule(const proto::Rule& rule);
+
+/// JSON text as it is, or the library's document of that name.
+Document open_document(std::string_view text, Shelf shelf, const Library& library);
+
+}  // namespace tutti::instruments
