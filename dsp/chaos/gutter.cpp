@@ -1,7 +1,10 @@
 #include "dsp/chaos/gutter.hpp"
 
+#include <utility>
+
 #include "dsp/chaos/fixed_rate.hpp"
 #include "dsp/chaos/glides.hpp"
+#include "dsp/chaos/governor.hpp"
 #include "dsp/chaos/gutter_loop.hpp"
 #include "dsp/core/filters.hpp"
 #include "dsp/core/random.hpp"
@@ -80,11 +83,11 @@ class Gutter final : public Voice {
     echo_at_ = 0;
     loop_ = {};
     loop_.q.fill(1);
+    governors_ = {};
     morph_left_ = 1;
     Random random(seed_);
     for (int i = 0; i < oscillators_; ++i) {
       loop_.noise[i] = static_cast<uint32_t>(random.bits()) | 1;
-      loop_.drive[i] = glides_[i * controls + drive];
       for (int from = 0; from < oscillators_; ++from) loop_.coupling[from][i] = coupling_[i][from];
     }
   }
@@ -120,14 +123,12 @@ class Gutter final : public Voice {
   void follow_controls() {
     bool retune = morph_left_ > 0;
     if (retune) morph();
-    loop_.drive_step = {};
     const bool moved = glides_.advance(control_ticks);
     for (int i = 0; moved && i < oscillators_; ++i) {
       const auto value = [&](Control control) { return glides_[i * controls + control]; };
       retune = retune || loop_.pitch[i] != value(pitch) || loop_.q[i] != value(q);
       loop_.pitch[i] = value(pitch);
       loop_.q[i] = value(q);
-      loop_.drive_step[i] = (value(drive) - loop_.drive[i]) / control_ticks;
       loop_.damping[i] = value(damping);
       loop_.sine_level[i] = value(mod) * (1 - value(forcing));
       loop_.input_level[i] = value(mod) * value(forcing);
@@ -136,6 +137,11 @@ class Gutter final : public Voice {
       loop_.interaction[i] = value(interaction);
     }
     if (retune) tune_filters(loop_);
+    for (int i = 0; i < oscillators_; ++i) {
+      const float roughness = std::exchange(loop_.roughness[i], 0.F) / control_ticks;
+      const float allowed = governors_[i].allow(glides_[i * controls + drive], loop_.direct[i], roughness);
+      loop_.drive_step[i] = (allowed - loop_.drive[i]) / control_ticks;
+    }
   }
 
   void run(const float* in, float* out, int ticks) {
@@ -154,6 +160,7 @@ class Gutter final : public Voice {
   Coupling coupling_;
   FixedRate clock_;
   Glides glides_;
+  std::array<Governor, max_oscillators> governors_;
   std::vector<float> echo_;
   int echo_at_ = 0;
   GutterLoop::Filters freq_{};

@@ -31,7 +31,8 @@ struct alignas(64) GutterLoop {
   Each<float> ringing, direct;
 
   Each<float> x, y, u, heard, out;
-  Each<int32_t> phase;  ///< A whole turn wraps round.
+  Each<float> roughness;  ///< Gathers the squares of the output's steps.
+  Each<int32_t> phase;    ///< A whole turn wraps round.
   Each<uint32_t> noise;
 
   int filters;  ///< How many rows are in use. Even.

@@ -139,6 +139,7 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
   auto y = hn::Load(d, &loop.y[lane]);
   auto u = hn::Load(d, &loop.u[lane]);
   auto heard = hn::Load(d, &loop.heard[lane]);
+  auto roughness = hn::Load(d, &loop.roughness[lane]);
   auto blocked = hn::Load(d, &loop.out[lane]);
   for (size_t at = lane; at < ticks * max_oscillators; at += max_oscillators) {
     drive = hn::Add(drive, hn::Load(d, &loop.drive_step[lane]));
@@ -151,7 +152,9 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
     ringing = ring(loop, lane, end, fed);
 
     const auto level = limited(hn::Mul(f, hn::Set(d, 0.125F)));
-    blocked = hn::MulAdd(dc_pole, blocked, hn::Sub(level, heard));
+    const auto step = hn::Sub(level, heard);
+    roughness = hn::MulAdd(step, step, roughness);
+    blocked = hn::MulAdd(dc_pole, blocked, step);
     heard = level;
     hn::StoreU(blocked, d, out + at);
   }
@@ -161,6 +164,7 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
   hn::Store(y, d, &loop.y[lane]);
   hn::Store(u, d, &loop.u[lane]);
   hn::Store(heard, d, &loop.heard[lane]);
+  hn::Store(roughness, d, &loop.roughness[lane]);
   hn::Store(blocked, d, &loop.out[lane]);
 }
 

@@ -15,8 +15,13 @@ void Orbit::set(const Coefficients& coefficients) {
 }
 
 void Orbit::restart() {
-  home_ = system_.start;
-  home_[0] *= random_.uniform(0.6F, 1.4F);
+  State near_start = system_.start;
+  near_start[0] *= random_.uniform(0.6F, 1.4F);
+  travel_to(near_start);
+}
+
+void Orbit::travel_to(const State& state) {
+  home_ = state;
   // A flow takes half a turn over it, so that what it modulates does not jump.
   steps_home_ = (system_.cycle + 1) / 2;
 }
@@ -25,11 +30,7 @@ Point Orbit::next() {
   if (steps_home_ == 0) {
     State next = system_.step(state_, coefficients_);
     next[0] += trace_of_noise * random_.bipolar();
-    bool inside = true;
-    for (size_t i = 0; i < next.size(); ++i) {
-      inside = inside && next[i] >= system_.low[i] && next[i] <= system_.high[i];
-    }
-    if (inside) {
+    if (system_.holds(next)) {
       state_ = next;
     } else {
       restart();
@@ -40,7 +41,7 @@ Point Orbit::next() {
     --steps_home_;
   }
   const Point point = system_.view(state_, coefficients_);
-  if (stillness_.needs_restart(point, system_.patience)) restart();
+  if (stillness_.needs_restart(point, system_.patience, system_, coefficients_)) travel_to(system_.start);
   return point;
 }
 

@@ -19,6 +19,8 @@ class Orbit {
   Point next();
 
  private:
+  void travel_to(const State& state);
+
   System system_;
   Random random_;
   Coefficients coefficients_;

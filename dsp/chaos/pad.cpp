@@ -19,6 +19,7 @@ Pad::Pad(const Setup& setup)
     : setup_(setup),
       levels_(setup.rate, levels),
       blocker_(setup.rate),
+      out_blocker_(setup.rate),
       burst_(setup),
       string_(setup.rate),
       rise_frames_(static_cast<int>(rise_seconds * setup.rate)),
@@ -58,25 +59,27 @@ float Pad::render(const float* in, float* out, int frames) {
     const auto heard = static_cast<float>(blocker_(in ? in[t] : 0));
     listen(heard);
     const float plucked = string_(burst_.next());
-    out[t] = static_cast<float>(levels_[top] * top_(heard) + levels_[string] * plucked +
-                                levels_[bottom] * bottom_(bottom_coupling_ * plucked)) /
-             2;
+    const double mix = levels_[top] * top_(heard) + levels_[string] * plucked +
+                       levels_[bottom] * bottom_(bottom_coupling_ * plucked);
+    out[t] = last_ = static_cast<float>(out_blocker_(mix));
   }
   return std::exchange(hit_, 0.F);
 }
 
 bool Pad::at_rest() const {
-  return peak_ < 1e-6F && top_.at_rest() && burst_.over() && string_.at_rest() && bottom_.at_rest();
+  return std::max(peak_, std::abs(last_)) < 1e-6F && top_.at_rest() && burst_.over() && string_.at_rest() &&
+         bottom_.at_rest();
 }
 
 void Pad::reset() {
   levels_.settle();
   blocker_.reset();
+  out_blocker_.reset();
   top_.reset();
   burst_ = Burst(setup_);
   string_.reset();
   bottom_.reset();
-  peak_ = recent_ = hit_ = 0;
+  last_ = peak_ = recent_ = hit_ = 0;
   since_hit_ = deaf_frames_;
 }
 

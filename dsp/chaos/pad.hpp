@@ -47,6 +47,8 @@ class Pad {
   Settings settings_{};
   Glides levels_;
   DcBlocker blocker_;
+  DcBlocker out_blocker_;  ///< Each strike pushes the same way, so a roll would leave an offset.
+  float last_ = 0;
   Plate top_;
   Burst burst_;
   String string_;

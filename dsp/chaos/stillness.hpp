@@ -1,39 +1,24 @@
 #pragma once
 
-#include <cmath>
-#include <utility>
-
 #include "dsp/chaos/systems.hpp"
 
 namespace tutti::dsp::chaos {
 
-/// Tells when a system should be started again: it lies still, and its coefficients have changed since it
-/// last started. Noise alone is not enough, since the point where it lies may attract it, or let go too
-/// slowly.
+/// Tells when a system should be started again. Noise alone is not enough, since the point where it lies may
+/// attract it, or let go too slowly.
 class Stillness {
  public:
-  void coefficients_changed() { changed_ = true; }
+  void coefficients_changed() { untried_ = true; }
 
-  /// Call with each step.
-  bool needs_restart(const Point& point, int patience) {
-    constexpr float motion = 0.02F;
-    if (std::abs(point[0] - anchor_[0]) + std::abs(point[1] - anchor_[1]) > motion) {
-      anchor_ = point;
-      steps_ = 0;
-    }
-    if (steps_ < patience) {
-      ++steps_;
-      return false;
-    }
-    if (!std::exchange(changed_, false)) return false;
-    steps_ = 0;
-    return true;
-  }
+  /// Call with each step. True once it has lain still for `patience` steps, and a silent trial shows that
+  /// from its start it would keep moving. Settings that are simply dead thus stay silent, and do not tick.
+  bool needs_restart(const Point& point, int patience, const System& system,
+                     const Coefficients& coefficients);
 
  private:
   Point anchor_{};
   int steps_ = 0;
-  bool changed_ = false;
+  bool untried_ = true;
 };
 
 }  // namespace tutti::dsp::chaos

@@ -22,8 +22,7 @@ String::String(double rate)
       mask_(line_.size() - 1),
       delay_(rate, taps),
       gain_(rate),
-      pole_(rate),
-      blocker_(rate) {
+      pole_(rate) {
   reset();
 }
 
@@ -50,7 +49,10 @@ float String::operator()(float in) {
   float returned = 0;
   for (int k = 0; k < taps; ++k) returned += weights_[k] * past(nearest_ + k);
   low_ = returned + pole_.next() * (low_ - returned);
-  const auto wave = static_cast<float>(soft_limit(blocker_(in) + gain_.next() * low_));
+  // A loop also resonates at 0 Hz, where a push would pile up against the limit and choke the tone. So what
+  // lies below half the pitch is kept out.
+  push_ += push_pull_ * (in - push_);
+  const auto wave = static_cast<float>(soft_limit(in - push_ + gain_.next() * low_));
   line_[now_ & mask_] = wave;
 
   const float distance = pickup * delay_.value();
@@ -64,8 +66,7 @@ float String::operator()(float in) {
 
 void String::reset() {
   std::fill(line_.begin(), line_.end(), 0.F);
-  blocker_.reset();
-  low_ = 0;
+  push_ = low_ = 0;
   quiet_ = static_cast<int>(line_.size());
   settle();
 }
@@ -83,6 +84,7 @@ void String::place_taps() {
                                               1.F / 12,   -1.F / 24, 1.F / 120};
   nearest_ = static_cast<int>(delay_.value()) - (taps / 2 - 1);
   const float at = delay_.value() - static_cast<float>(nearest_);
+  push_pull_ = pi / delay_.value();
   weights_ = scales;
   for (int k = 0; k < taps; ++k) {
     for (int other = 0; other < taps; ++other) {

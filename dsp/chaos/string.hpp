@@ -39,7 +39,8 @@ class String {
   Smoothed pole_;
   std::array<float, taps> weights_{};
   int nearest_ = 0;
-  DcBlocker blocker_;
+  double push_ = 0;  ///< The slow part of the input.
+  double push_pull_ = 0;
   double low_ = 0;
   int quiet_ = 0;
 };

@@ -190,8 +190,8 @@ std::vector<Parameter> coefficient_table(Model model) {
               number("m0", {-2, -1, -8.F / 7}, "The diode's inner slope."),
               number("m1", {-0.95, -0.3, -5.F / 7}, "The diode's outer slope.")};
     case Model::circle_map:
-      return {number("omega", {0, 1.27, 0.3}, "The turns that each step adds."),
-              number("kappa", {0, 8, 4.4}, "The coupling. It locks the turning; chaos needs more than 1.")};
+      return {number("omega", {0, 1.27, 0.5}, "The turns that each step adds."),
+              number("kappa", {0, 8, 2.8}, "The coupling. It locks the turning; chaos needs more than 1.")};
     case Model::de_jong:
       return {number("a", {-4, 4, 1.4}, "In x = sin(a y) - cos(b x)."),
               number("b", {-4, 4, -2.3}, "In x = sin(a y) - cos(b x)."),

@@ -23,6 +23,14 @@ struct System {
   State high;
   int cycle;     ///< Steps in one typical turn of a flow; 1 for a map.
   int patience;  ///< If it does not move in so many steps, it has died.
+
+  /// False for NaN too.
+  bool holds(const State& state) const {
+    for (size_t i = 0; i < state.size(); ++i) {
+      if (!(state[i] >= low[i] && state[i] <= high[i])) return false;
+    }
+    return true;
+  }
 };
 
 System system_of(Model model);

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "dsp/chaos/fixed_rate.hpp"
 #include "dsp/chaos/orbit.hpp"
 #include "dsp/chaos/outlet.hpp"
@@ -116,7 +118,7 @@ class TunedMap final : public Voice {
     clearing_ = std::max(0, clearing_ - 1);
     line_[now_++ % line_length] = {static_cast<float>(state[0]), static_cast<float>(state[1])};
     const Point point = system_.view(state, coefficients_);
-    if (stillness_.needs_restart(point, system_.patience * nearest_)) start_again();
+    if (stillness_.needs_restart(point, system_.patience * nearest_, system_, coefficients_)) start_again();
     return point[0];
   }
 
@@ -144,7 +146,7 @@ bool is_tunable(Model model) {
 
 Made tuned_map(const Setup& setup, Model model) {
   const Coefficients alternating = model == Model::circle_map ? Coefficients{0.08, 2.6}
-                                   : model == Model::de_jong  ? Coefficients{1.3, 1.4, 0.34, 1.9}
+                                   : model == Model::de_jong  ? Coefficients{0.9, -2, 0.6, 0.1}
                                                               : Coefficients{3.4};
   return TunedMap::make(setup, model, {8000, 0.25, 220, 0, alternating});
 }

@@ -51,7 +51,7 @@ class Waveguide final : public Voice {
       Channel& channel = channels_[k];
       for (int t = 0; t < block.frames; ++t) {
         const auto dry = static_cast<float>(channel.blocker(block.inputs[k] ? block.inputs[k][t] : 0));
-        const float wet = channel.string(dry + channel.burst.next()) / 2;
+        const float wet = channel.string(dry + 3 * channel.burst.next()) / 2;
         block.outputs[k][t] = dry + channel.mix.next() * (wet - dry);
       }
     }
