@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC server_instruments)
+tutti_folder(PUBLIC server_instruments dsp_mass PRIVATE Eigen3::Eigen Spectra::Spectra)

@@ -10,4 +10,7 @@ namespace tutti::instruments {
 
 Built build_mass(const proto::Mass& description, const Context& context);
 
+/// The same, from all of the context that a mass network needs.
+Built compile_mass(const proto::Mass& description, double rate, const Progress& progress);
+
 }  // namespace tutti::instruments

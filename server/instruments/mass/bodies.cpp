@@ -1,0 +1,188 @@
+#include <cmath>
+
+#include "dsp/core/filters.hpp"
+#include "proto/mass.pb.h"
+#include "server/base/error.hpp"
+#include "server/instruments/mass/modules.hpp"
+
+namespace tutti::instruments::mass {
+namespace {
+
+using Body = proto::Mass::Body;
+using dsp::pi;
+
+constexpr double default_decay = 4;
+constexpr double default_damping = 0.05;
+constexpr Interval pitches{0, 1e6};
+constexpr Interval decays{1e-4, 1e9};
+
+/// A mode obeys x⁺ = (2 - k - z) x - (1 - z) x⁻, so it shrinks by sqrt(1 - z) each sample. These two solve
+/// that exactly, at the voice's own rate.
+Term mode_friction(Entry& entry, const std::string& decay, double rate) {
+  return 1 - pow(1e-6, 1 / rate / entry.knob("decay", decay, decays, default_decay, decays.high));
+}
+
+Term mode_stiffness(Workbench& bench, Entry& entry, const std::string& pitch, Term z) {
+  bench.require(entry.field("pitch"), z, {-1, 1}, "cannot be reached against so much friction");
+  const Term radius = sqrt(1 - z);
+  return square(1 - radius) +
+         4 * radius * square(sine(pi / bench.rate * entry.knob("pitch", pitch, pitches)));
+}
+
+void tie_oscillator(Workbench& bench, Entry& entry, const proto::Mass::Point& given, int point, Term m) {
+  const bool tuned = !given.pitch().empty();
+  entry.forbid("k", tuned && !given.k().empty(), "cannot stand beside pitch; give only one of them");
+  entry.forbid("z", !given.decay().empty() && !given.z().empty(),
+               "cannot stand beside decay; give only one of them");
+  const bool timed = !given.decay().empty() || (tuned && given.z().empty());
+  const Term z = timed ? m * mode_friction(entry, given.decay(), bench.rate)
+                       : bench.friction(entry.knob("z", given.z(), any_value, 0));
+  const Term k = tuned ? m * mode_stiffness(bench, entry, given.pitch(), z / m)
+                       : bench.stiffness(entry.knob("k", given.k(), any_value, 0));
+  bench.add_spring(point, ground, k, z);
+}
+
+/// The lowest mode's stiffness over that of one link.
+double lowest_mode(Body::Shape shape, Group group) {
+  const auto chain = [](double half_wave) { return std::pow(2 * std::sin(pi / (2 * half_wave)), 2); };
+  switch (shape) {
+    case Body::SHAPE_OPEN_STRING:
+      return chain(2 * group.columns + 1);
+    case Body::SHAPE_FREE_STRING:
+      return chain(group.columns);
+    case Body::SHAPE_RING:
+      return chain(group.columns / 2.0);
+    case Body::SHAPE_MESH:
+      return chain(group.columns + 1) + chain(group.rows + 1);
+    default:
+      return chain(group.columns + 1);
+  }
+}
+
+struct Material {
+  Term k;
+  Term z;
+  Term drag;
+};
+
+Material material_of(Workbench& bench, Entry& entry, const Body& body, Term m, double lowest) {
+  const bool tuned = !body.pitch().empty();
+  const bool rubbed = !body.z().empty() || !body.drag().empty();
+  const bool timed = !body.decay().empty() || (tuned && !rubbed);
+  entry.forbid("k", tuned && !body.k().empty(), "cannot stand beside pitch; give only one of them");
+  entry.forbid("k", !tuned && body.k().empty(), "is required, unless there is a pitch");
+  entry.forbid("decay", timed && rubbed, "cannot stand beside z or drag; give one or the other");
+  entry.forbid("damping", !timed && !body.damping().empty(), "needs decay, in place of z and drag");
+
+  Material material;
+  Term loss;  // Of the lowest mode.
+  if (timed) {
+    const Term damping = entry.knob("damping", body.damping(), {0, 1}, default_damping);
+    loss = mode_friction(entry, body.decay(), bench.rate);
+    material.z = 1 / lowest * m * damping * loss;
+    material.drag = m * (1 - damping) * loss;
+  } else {
+    material.z = bench.friction(entry.knob("z", body.z(), not_negative, 0));
+    material.drag = bench.friction(entry.knob("drag", body.drag(), not_negative, 0));
+    loss = (lowest * material.z + material.drag) / m;
+  }
+  material.k = tuned ? 1 / lowest * m * mode_stiffness(bench, entry, body.pitch(), loss)
+                     : bench.stiffness(entry.knob("k", body.k(), not_negative));
+  return material;
+}
+
+Group group_of(const Workbench& bench, const Entry& entry, const Body& body) {
+  const bool mesh = body.shape() == Body::SHAPE_MESH;
+  const unsigned fewest = body.shape() == Body::SHAPE_RING          ? 3
+                          : body.shape() == Body::SHAPE_FREE_STRING ? 2
+                                                                    : 1;
+  entry.forbid("masses", body.masses() < fewest, fmt::format("must be at least {}", fewest));
+  entry.forbid("rows", body.has_rows() && !mesh, "is only for a mesh");
+  entry.forbid("rows", body.has_rows() && body.rows() == 0, "must be at least 1");
+  const unsigned rows = body.has_rows() ? body.rows() : mesh ? body.masses() : 1;
+  return {static_cast<int>(bench.network.points.size()), static_cast<int>(body.masses()),
+          static_cast<int>(rows), mesh};
+}
+
+void add_body(Workbench& bench, Entry& entry, const Body& body) {
+  const Body::Shape shape = body.shape();
+  const Group group = group_of(bench, entry, body);
+  const bool loose = shape == Body::SHAPE_FREE_STRING || shape == Body::SHAPE_RING;
+  entry.forbid("from", loose && !body.from().empty(), "has nothing to hold on this shape; add a link");
+  entry.forbid("to", shape != Body::SHAPE_STRING && !body.to().empty(),
+               "is only for a string held at both ends");
+  const int from = body.from().empty() ? ground : entry.point("from", body.from());
+  const int to = group.mesh ? from : body.to().empty() ? ground : entry.point("to", body.to());
+  const auto figure = shape == Body::SHAPE_RING ? Figure::Shape::ring : Figure::Shape::line;
+  entry.name_points(group, group.mesh ? Figure::Shape::grid : figure,
+                    {body.draw().begin(), body.draw().end()});
+
+  const Term m = entry.value("m", body.m(), positive, 1);
+  const Term start = body.x().empty() ? bench.start_of(from) : entry.value("x", body.x(), any_value);
+  const Term end = bench.start_of(to);
+  const bool slopes = shape == Body::SHAPE_STRING && body.x().empty() && end.quantity != start.quantity;
+  for (int i = 1; i <= group.size(); ++i) {
+    const Term x = slopes ? start + i / (group.size() + 1.0) * (end - start) : start;
+    bench.add_point({m.quantity, x.quantity});
+  }
+
+  const Material material = material_of(bench, entry, body, m, lowest_mode(shape, group));
+  const auto chain = [&](int first, int count, int stride) {
+    const auto join = [&](int a, int b) { bench.add_spring(a, b, material.k, material.z); };
+    const int last = first + (count - 1) * stride;
+    if (!loose) join(from, first);
+    for (int point = first; point != last; point += stride) join(point, point + stride);
+    if (shape == Body::SHAPE_RING) join(last, first);
+    if (shape == Body::SHAPE_STRING || group.mesh) join(last, to);
+  };
+  for (int row = 0; row < group.rows; ++row) chain(group.at(0, row), group.columns, 1);
+  for (int column = 0; group.mesh && column < group.columns; ++column) {
+    chain(group.at(column, 0), group.rows, group.columns);
+  }
+  for (int i = 0; i < group.size(); ++i)
+    bench.add_spring(group.first + i, ground, bench.algebra(0), material.drag);
+}
+
+void add_lone_point(Workbench& bench, Entry& entry, const proto::Mass::Point& given) {
+  const bool fixed = given.type() == proto::Mass::Point::TYPE_FIXED;
+  const bool oscillator = given.type() == proto::Mass::Point::TYPE_OSCILLATOR;
+  const bool swings = !given.swing().empty();
+  entry.forbid("m", fixed && !given.m().empty(), "has no effect on a fixed point");
+  entry.forbid("swing", !fixed && swings, "is only for a fixed point");
+  entry.forbid("k", !oscillator && !given.k().empty(), "is only for an oscillator");
+  entry.forbid("z", !oscillator && !given.z().empty(), "is only for an oscillator");
+  entry.forbid("decay", !oscillator && !given.decay().empty(), "is only for an oscillator");
+  entry.forbid("pitch", !oscillator && !swings && !given.pitch().empty(),
+               "is only for an oscillator or a swing");
+
+  dsp::mass::Point point;
+  point.m = entry.value("m", given.m(), positive, fixed ? 0 : 1).quantity;
+  point.x = entry.value("x", given.x(), any_value, 0).quantity;
+  point.velocity = bench.speed(entry.value("velocity", given.velocity(), any_value, 0)).quantity;
+  if (swings) {
+    point.swing = entry.value("swing", given.swing(), any_value).quantity;
+    point.swing_rate =
+        (dsp::two_pi / bench.rate * entry.value("pitch", given.pitch(), {0, bench.rate / 2})).quantity;
+  }
+  const int index = bench.add_point(point);
+  entry.name_points({index}, Figure::Shape::point, {given.draw().begin(), given.draw().end()});
+  if (oscillator) tie_oscillator(bench, entry, given, index, bench.algebra(point.m));
+}
+
+}  // namespace
+
+void add_points(Workbench& bench, const proto::Mass& description) {
+  for (int i = 0; i < description.points_size(); ++i) {
+    Entry entry(bench, "points", i, description.points(i).name());
+    add_lone_point(bench, entry, description.points(i));
+  }
+}
+
+void add_bodies(Workbench& bench, const proto::Mass& description) {
+  for (int i = 0; i < description.bodies_size(); ++i) {
+    Entry entry(bench, "bodies", i, description.bodies(i).name());
+    add_body(bench, entry, description.bodies(i));
+  }
+}
+
+}  // namespace tutti::instruments::mass

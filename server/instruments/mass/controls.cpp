@@ -1,0 +1,195 @@
+#include <algorithm>
+#include <cctype>
+
+#include "dsp/core/smoothed.hpp"
+#include "proto/mass.pb.h"
+#include "server/base/error.hpp"
+#include "server/base/text.hpp"
+#include "server/instruments/mass/modules.hpp"
+
+namespace tutti::instruments::mass {
+namespace {
+
+using GivenInput = proto::Mass::Input;
+using GivenOutput = proto::Mass::Output;
+using GivenParameter = proto::Mass::Parameter;
+using Action = Control::Action;
+
+constexpr Interval seconds{0, 60};
+
+double number_in(std::string_view field, double value, Interval allowed) {
+  return require_range(field, value, allowed.low, allowed.high);
+}
+
+float bound_of(std::string_view field, const std::string& text) {
+  if (text.empty()) throw FieldError(field, "is required");
+  const auto number = parse_number(text) ? parse_number(text) : parse_pitch(text);
+  if (!number) throw FieldError(field, "must be a number or a note name, not \"{}\"", printable(text));
+  return static_cast<float>(number_in(field, *number, any_value));
+}
+
+void check_range(const dsp::Range& range) {
+  if (range.min >= range.max) throw FieldError("max", "must be above min, which is {}", range.min);
+  if (range.initial < range.min || range.initial > range.max) {
+    throw FieldError("value", "must be between {} and {}, not {}", range.min, range.max, range.initial);
+  }
+  if (range.curve == dsp::Curve::exponential && range.min <= 0) {
+    throw FieldError("min", "must be above 0 for an exponential curve");
+  }
+}
+
+void add_parameter(Workbench& bench, const GivenParameter& given) {
+  const std::string& name = given.name();
+  within("name", [&] {
+    bench.claim_address(name);
+    if (!std::isalpha(name[0]) || name.find('-') != std::string::npos) {
+      throw Error("must be a letter, then letters, digits and _, so that formulas can use it");
+    }
+  });
+  const dsp::Curve curve = given.curve() == GivenParameter::CURVE_EXPONENTIAL ? dsp::Curve::exponential
+                           : given.curve() == GivenParameter::CURVE_SQUARED   ? dsp::Curve::squared
+                                                                              : dsp::Curve::linear;
+  const dsp::Range range{bound_of("min", given.min()), bound_of("max", given.max()),
+                         bound_of("value", given.value()), given.unit(), curve};
+  check_range(range);
+  bench.add_control(dsp::number(name, range, given.description()),
+                    {Action::parameter, static_cast<int>(bench.ranges.size())});
+  bench.algebra.add_parameter(name, range.initial);
+  bench.ranges.push_back({range.min, range.max});
+  bench.network.glides.push_back(given.has_glide() ? number_in("glide", given.glide(), seconds)
+                                                   : dsp::smoothing_seconds);
+}
+
+bool moves(const GivenInput& given) { return given.type() == GivenInput::TYPE_POSITION; }
+
+/// Of NAME/position or NAME/force.
+dsp::Range held_range(const GivenInput& given) {
+  dsp::Range range{static_cast<float>(given.has_min() ? number_in("min", given.min(), any_value) : -1),
+                   static_cast<float>(given.has_max() ? number_in("max", given.max(), any_value) : 1)};
+  range.initial = given.has_value() ? static_cast<float>(number_in("value", given.value(), any_value))
+                                    : std::min(std::max(0.F, range.min), range.max);
+  check_range(range);
+  return range;
+}
+
+template <typename Port>
+std::vector<int> points_of(const Workbench& bench, const Port& port) {
+  if (port.points().empty()) throw FieldError("points", "must name at least one point");
+  std::vector<int> points;
+  for (const std::string& reference : port.points()) {
+    points.push_back(
+        within(element("points", points.size()), [&] { return bench.directory.find(reference); }));
+  }
+  return points;
+}
+
+std::vector<int> driven_points(const Workbench& bench, const GivenInput& given) {
+  if (moves(given) && given.points().empty()) return {bench.directory.find(given.name())};
+  std::vector<int> points = points_of(bench, given);
+  for (size_t i = 0; i < points.size(); ++i) {
+    const std::string field = element("points", i);
+    if (points[i] == ground) throw FieldError(field, "the ground cannot be moved; add a point of your own");
+    if (bench.network.points[points[i]].fixed() == moves(given)) continue;
+    throw FieldError(field, "{}",
+                     moves(given) ? "a position input moves only fixed points; link one to this mass"
+                                  : "a force does not move a fixed point; use an input of type position");
+  }
+  return points;
+}
+
+void add_input(Workbench& bench, const GivenInput& given) {
+  within("name", [&] { bench.claim_address(given.name()); });
+  const bool position = moves(given);
+  const double force = position ? 1 : bench.step * bench.step;
+  const double momentum = position ? 1 : bench.step;
+  const auto samples = [&](std::string_view field, double time) {
+    return std::max(number_in(field, time, seconds) * bench.rate, 0.01);
+  };
+  const auto index = static_cast<int>(bench.network.inputs.size());
+  bench.network.inputs.push_back({
+      .moves = position,
+      .points = driven_points(bench, given),
+      .gain = force * number_in("gain",
+                                given.has_gain() ? given.gain()
+                                : position       ? 1
+                                                 : 0.005,
+                                any_value),
+      .strike = momentum * number_in("strike",
+                                     given.has_strike() ? given.strike()
+                                     : position         ? 1
+                                                        : 0.1,
+                                     any_value),
+      .duration = samples("duration", given.has_duration() ? given.duration()
+                                      : position           ? 0.02
+                                                           : 0.0005),
+      .scale = force,
+      .glide = samples("glide", given.has_glide() ? given.glide() : 0.05),
+  });
+
+  bench.interface.inputs.push_back(given.name());
+  if (index == 0) bench.add_control(dsp::trigger("strike", "Strikes the first input."), {Action::strike, 0});
+  bench.add_control(
+      dsp::trigger(given.name() + "/strike", position ? "Flicks it out and back." : "Strikes there."),
+      {Action::strike, index});
+  if (position || given.has_min() || given.has_max() || given.has_value()) {
+    bench.add_control(dsp::number(given.name() + (position ? "/position" : "/force"), held_range(given),
+                                  position ? "Where it is held." : "A steady push."),
+                      {Action::hold, index});
+  }
+}
+
+void add_output(Workbench& bench, const GivenOutput& given) {
+  const std::string name =
+      given.name().empty() ? std::to_string(bench.network.outputs.size() + 1) : given.name();
+  within("name", [&] { bench.claim_address(name); });
+  dsp::mass::Output output{.points = points_of(bench, given)};
+  if (given.has_gain()) output.gain = number_in("gain", given.gain(), any_value);
+  if (given.type() == GivenOutput::TYPE_FORCE) {
+    output.reads = dsp::mass::Output::Reads::force;
+    output.gain /= bench.step * bench.step;
+  } else if (given.type() == GivenOutput::TYPE_VELOCITY) {
+    output.reads = dsp::mass::Output::Reads::velocity;
+    output.gain /= bench.step;
+  }
+  bench.network.outputs.push_back(output);
+  bench.interface.outputs.push_back(name);
+}
+
+}  // namespace
+
+void add_parameters(Workbench& bench, const proto::Mass& description) {
+  for (int i = 0; i < description.parameters_size(); ++i) {
+    within(element("parameters", i), [&] { add_parameter(bench, description.parameters(i)); });
+  }
+}
+
+void add_handles(Workbench& bench, const proto::Mass& description) {
+  for (int i = 0; i < description.inputs_size(); ++i) {
+    const GivenInput& given = description.inputs(i);
+    if (!moves(given)) continue;
+    const double start = within(element("inputs", i), [&] { return held_range(given).initial; });
+    if (given.points().empty()) {
+      const int point = bench.add_point({});
+      Entry(bench, "inputs", i, given.name()).name_points({point}, Figure::Shape::point);
+      bench.offsets[point] = start;
+    }
+    for (const std::string& name : given.points()) {
+      if (bench.directory.contains(name)) bench.offsets[bench.directory.find(name)] += start;
+    }
+  }
+}
+
+void add_inputs(Workbench& bench, const proto::Mass& description) {
+  for (int i = 0; i < description.inputs_size(); ++i) {
+    within(element("inputs", i), [&] { add_input(bench, description.inputs(i)); });
+  }
+}
+
+void add_outputs(Workbench& bench, const proto::Mass& description) {
+  if (description.outputs().empty()) throw FieldError("outputs", "a network needs at least one output");
+  for (int i = 0; i < description.outputs_size(); ++i) {
+    within(element("outputs", i), [&] { add_output(bench, description.outputs(i)); });
+  }
+}
+
+}  // namespace tutti::instruments::mass

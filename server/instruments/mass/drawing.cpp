@@ -1,0 +1,121 @@
+#include "server/instruments/mass/drawing.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dsp/core/filters.hpp"
+#include "server/base/error.hpp"
+
+namespace tutti::instruments::mass {
+namespace {
+
+constexpr size_t most_drawn_points = 512;
+constexpr size_t most_drawn_links = 2048;
+constexpr int hidden = -1;
+constexpr float unplaced = -1;
+
+class Artist {
+ public:
+  explicit Artist(Workbench& bench) : bench_(bench), stand_in_(bench.network.points.size(), hidden) {}
+
+  Sketch draw() {
+    const auto is_body = [](const Figure& figure) { return figure.shape != Figure::Shape::point; };
+    const auto bodies =
+        static_cast<double>(std::count_if(bench_.figures.begin(), bench_.figures.end(), is_body));
+    const double thinning = std::ceil(static_cast<double>(stand_in_.size()) / (0.8 * most_drawn_points));
+    double band = 0;
+    for (const Figure& figure : bench_.figures) {
+      if (!is_body(figure)) continue;
+      const double top = 0.1 + 0.8 * (band++ + 0.1) / bodies;
+      const double bottom = top + 0.64 / bodies;
+      const bool line = figure.shape == Figure::Shape::line;
+      const std::vector<double> box{0.1, line ? (top + bottom) / 2 : top, 0.9,
+                                    line ? (top + bottom) / 2 : bottom};
+      add_body(figure, figure.draw.empty() ? box : figure.draw,
+               static_cast<int>(std::ceil(figure.group.rows > 1 ? std::sqrt(thinning) : thinning)));
+    }
+    for (const Figure& figure : bench_.figures) {
+      if (!is_body(figure)) add_lone(figure);
+    }
+    for (const Subject& subject : bench_.subjects) add_line(subject.name, subject.from, subject.to);
+    for (const Link& link : bench_.network.links) add_line("", link.from, link.to);
+    place_the_rest();
+    return std::move(sketch_);
+  }
+
+ private:
+  void show(int point, std::string name, double x, double y) {
+    if (sketch_.points.size() == most_drawn_points) return;
+    stand_in_[point] = static_cast<int>(sketch_.points.size());
+    sketch_.points.push_back({std::move(name), static_cast<float>(x), static_cast<float>(y)});
+    bench_.network.shown.push_back(point);
+  }
+
+  void add_body(const Figure& figure, const std::vector<double>& box, int stride) {
+    const Group& group = figure.group;
+    const auto along = [](int index, int count) { return count == 1 ? 0.5 : index / (count - 1.0); };
+    for (int row = 0; row < group.rows; ++row) {
+      for (int column = 0; column < group.columns; ++column) {
+        const int point = group.at(column, row);
+        stand_in_[point] = stand_in_[group.at(column - column % stride, row - row % stride)];
+        if (column % stride != 0 || row % stride != 0) continue;
+        double x = along(column, group.columns);
+        double y = group.mesh ? along(row, group.rows) : x;
+        if (figure.shape == Figure::Shape::ring) {
+          x = 0.5 - 0.5 * std::cos(dsp::two_pi * column / group.columns);
+          y = 0.5 - 0.5 * std::sin(dsp::two_pi * column / group.columns);
+        }
+        show(point,
+             fmt::format("{}.{}{}", figure.name, column + 1, group.mesh ? fmt::format(".{}", row + 1) : ""),
+             std::lerp(box[0], box[2], x), std::lerp(box[1], box[3], y));
+      }
+    }
+  }
+
+  void add_lone(const Figure& figure) {
+    // A bow that travels for ever would dwarf all other motion.
+    const dsp::mass::Point& point = bench_.network.points[figure.group.first];
+    if (point.fixed() && point.velocity != 0) return;
+    const bool placed = !figure.draw.empty();
+    show(figure.group.first, figure.name, placed ? figure.draw[0] : unplaced,
+         placed ? figure.draw[1] : unplaced);
+  }
+
+  void add_line(const std::string& name, int from, int to) {
+    const int a = stand_in_[from];
+    const int b = stand_in_[to];
+    if (a == hidden || b == hidden || a == b || sketch_.links.size() == most_drawn_links) return;
+    if (joined_.insert(std::minmax(a, b)).second || !name.empty()) sketch_.links.push_back({name, a, b});
+  }
+
+  /// A point goes just above a placed one that it is linked to, or else into a row.
+  void place_the_rest() {
+    const std::vector<Sketch::Point> before = sketch_.points;
+    for (const Sketch::Link& link : sketch_.links) {
+      for (const auto& [point, other] : {std::pair(link.from, link.to), std::pair(link.to, link.from)}) {
+        if (sketch_.points[point].x != unplaced || before[other].x == unplaced) continue;
+        sketch_.points[point].x = before[other].x;
+        sketch_.points[point].y = std::max(0.F, before[other].y - 0.08F);
+      }
+    }
+    const auto left_over = [](const Sketch::Point& point) { return point.x == unplaced; };
+    const auto count = std::count_if(sketch_.points.begin(), sketch_.points.end(), left_over);
+    int done = 0;
+    for (Sketch::Point& point : sketch_.points) {
+      if (!left_over(point)) continue;
+      point.x = static_cast<float>(++done) / static_cast<float>(count + 1);
+      point.y = count == std::ssize(before) ? 0.5F : 0.04F;
+    }
+  }
+
+  Workbench& bench_;
+  Sketch sketch_;
+  std::vector<int> stand_in_;  ///< For each point of the network, the one in the sketch that is drawn for it.
+  std::set<std::pair<int, int>> joined_;
+};
+
+}  // namespace
+
+Sketch draw(Workbench& bench) { return Artist(bench).draw(); }
+
+}  // namespace tutti::instruments::mass

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "server/instruments/mass/workbench.hpp"
+
+namespace tutti::proto {
+class Mass;
+}
+
+/// Each expands one list of the document into elementary modules, and may name what those before it made.
+/// They throw a FieldError for what is wrong.
+namespace tutti::instruments::mass {
+
+void add_parameters(Workbench& bench, const proto::Mass& description);
+void add_points(Workbench& bench, const proto::Mass& description);
+/// Makes the fixed points that position inputs stand for, so that bodies can hang from them.
+void add_handles(Workbench& bench, const proto::Mass& description);
+void add_bodies(Workbench& bench, const proto::Mass& description);
+void add_sticks(Workbench& bench, const proto::Mass& description);
+void add_links(Workbench& bench, const proto::Mass& description);
+void add_inputs(Workbench& bench, const proto::Mass& description);
+void add_outputs(Workbench& bench, const proto::Mass& description);
+
+}  // namespace tutti::instruments::mass
