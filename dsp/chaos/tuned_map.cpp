@@ -69,6 +69,7 @@ class TunedMap final : public Voice {
     outlet_.reset();
     clock_.reset();
     crackle_ = new_crackle();
+    delay_ = wanted_delay();
     follow_controls();
     stillness_ = {};
     line_.fill({static_cast<float>(system_.start[0]), static_cast<float>(system_.start[1])});
@@ -83,18 +84,25 @@ class TunedMap final : public Voice {
   Orbit new_crackle() const { return {Model::hindmarsh_rose_variation, seed_, edge_of_chaos}; }
   void start_again() { clearing_ = nearest_ + taps_; }
 
+  double wanted_delay() const { return tick_rate / (2 * glides_[freq]); }
+
   void follow_controls() {
-    if (!glides_.advance(control_ticks)) return;
+    if (!glides_.advance(control_ticks) && delay_ == wanted_delay()) return;
     const auto coefficients = glides_.from<Coefficients>(first_coefficient);
     if (std::exchange(coefficients_, coefficients) != coefficients) stillness_.coefficients_changed();
-    // The line is read through a bell centred on the delay. Being symmetric, it smooths without detuning.
-    const double delay = tick_rate / (2 * glides_[freq]);
-    const double reach = std::lerp(3.0, std::clamp<double>(delay / 4, 3, widest), double{glides_[damping]});
-    nearest_ = static_cast<int>(delay - reach) + 1;
-    taps_ = static_cast<int>(delay + reach) + 1 - nearest_;
+    const double reach = std::lerp(3.0, std::clamp<double>(delay_ / 4, 3, widest), double{glides_[damping]});
+    // A line that grew faster would read an edge of the wave twice, and overblow to a higher harmonic.
+    delay_ = std::min(wanted_delay(), delay_ + reach);
+    place_bell(std::min(reach, delay_ / 2));
+  }
+
+  /// The line is read through a bell centred on the delay. Being symmetric, it smooths without detuning.
+  void place_bell(double reach) {
+    nearest_ = static_cast<int>(delay_ - reach) + 1;
+    taps_ = static_cast<int>(delay_ + reach) + 1 - nearest_;
     double sum = 0;
     for (int k = 0; k < taps_; ++k) {
-      const double offset = (nearest_ + k - delay) / reach;
+      const double offset = (nearest_ + k - delay_) / reach;
       const double bell = 1 - offset * offset;
       sum += weights_[k] = static_cast<float>(bell * bell * bell);
     }
@@ -132,6 +140,7 @@ class TunedMap final : public Voice {
   Coefficients coefficients_{};
   std::array<std::array<float, 2>, line_length> line_{};
   std::array<float, 2 * widest + 1> weights_{};
+  double delay_ = 0;
   unsigned now_ = 0;
   int nearest_ = 0;
   int taps_ = 0;
@@ -152,7 +161,8 @@ Made tuned_map(const Setup& setup, Model model) {
 }
 
 Made drone(const Setup& setup) {
-  return TunedMap::make(setup, Model::circle_map, {400, 0.25, 110, 0.2, {0.46, 1.2}});
+  // At half a turn a step the two sides of the wave mirror each other, so its edges do not creep out of tune.
+  return TunedMap::make(setup, Model::circle_map, {400, 0.25, 110, 0.2, {0.5, 1.2}});
 }
 
 }  // namespace tutti::dsp::chaos
