@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC server_base PRIVATE proto Eigen3::Eigen Spectra::Spectra)
+tutti_folder(PUBLIC server_base PRIVATE proto hwy::hwy Eigen3::Eigen Spectra::Spectra ZLIB::ZLIB)

@@ -29,6 +29,9 @@ class Solution {
   /// the places B is Σ 2 Re(shapes(A)[m] · shapes(B)[m] · exp(poles[m] · t)).
   virtual std::vector<Complex> shapes(std::span<const Place> places) const = 0;
 
+  /// One mode's shape at each of `places`. Throws an Error if there is no such mode or object.
+  virtual std::vector<Complex> shape_along(size_t mode, std::span<const Place> places) const = 0;
+
   virtual const std::vector<std::string>& warnings() const = 0;
 };
 

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "server/solver/network.hpp"
+
+namespace tutti::solver {
+
+/// A point on an object, from 0 to 1 along each side.
+struct Spot {
+  double x = 0;
+  double y = 0;
+};
+
+/// One of an object's own modes, without loss.
+struct OwnMode {
+  double stiffness = 0;  ///< ω²
+  double slope = 0;      ///< ∫ |∇u|², which b2 acts on.
+
+  double loss(const Object& object) const { return object.b1 + object.b2 * slope; }
+};
+
+/// What a network needs of one object.
+struct Request {
+  Object object;
+  double heard = 0;           ///< Modes up to this ω must be exact,
+  double top = 0;             ///< and those up to this one are wanted.
+  std::vector<Spot> anchors;  ///< Where joints hold it.
+};
+
+/// An object by itself, with unit mass.
+class Body {
+ public:
+  virtual ~Body() = default;
+
+  /// In no particular order.
+  virtual const std::vector<OwnMode>& modes() const = 0;
+  virtual std::vector<double> shapes(Spot spot) const = 0;
+
+  /// The modes above the top act as a spring. This is how far they give at `spot` under a unit force at each
+  /// anchor.
+  virtual std::vector<double> give(Spot spot) const = 0;
+
+  virtual size_t bytes() const = 0;
+};
+
+/// An object's extent along x (axis 0) or y.
+inline double side_length(const Object& object, int axis) {
+  if (object.dimensions() == 1) return 1;
+  return std::sqrt(axis == 0 ? object.aspect : 1 / object.aspect);
+}
+
+/// The dispersion relation, ω² = γ²k² + κ²k⁴, both ways.
+inline double frequency_at(const Object& object, double wavenumber) {
+  return wavenumber * std::hypot(object.gamma, object.kappa * wavenumber);
+}
+
+inline double wavenumber_at(const Object& object, double omega) {
+  if (omega == 0) return 0;
+  const double tension = object.gamma * object.gamma;
+  return omega * std::sqrt(2 / (tension + std::hypot(tension, 2 * object.kappa * omega)));
+}
+
+}  // namespace tutti::solver

@@ -1,0 +1,230 @@
+#include "server/solver/coupling.hpp"
+
+#include <algorithm>
+#include <random>
+
+namespace tutti::solver {
+namespace {
+
+/// Twin strings and square plates have repeated poles, whose shapes no null vector can tell apart. Detuning
+/// each joined mode at random by this fraction, a ten-thousandth of a cent, makes every pole simple.
+constexpr double detuning = 1e-7;
+/// Does the same for the rigid modes, all at ω² = 0.
+constexpr double tether = 1e-6;
+/// A mode resonates where |d| is under this fraction of its ω².
+constexpr double resonance = 1e-6;
+
+RootPair poles_of(double stiffness, double loss) {
+  const double square = stiffness - loss * loss;
+  if (square > 0) return {{-loss, std::sqrt(square)}, {-loss, -std::sqrt(square)}};
+  const double fast = -loss - std::sqrt(-square);
+  return {fast < 0 ? stiffness / fast : 0, fast};
+}
+
+Oscillators oscillators_of(const Request& request, const std::vector<OwnMode>& modes, int seed) {
+  std::mt19937 random(seed);
+  const auto chance = [&] {
+    return request.anchors.empty() ? 0 : static_cast<double>(random()) / std::mt19937::max();
+  };
+  const double typical = std::pow(frequency_at(request.object, std::numbers::pi), 2);
+  Oscillators oscillators;
+  for (const OwnMode& mode : modes) {
+    oscillators.stiffness.push_back(mode.stiffness * (1 + detuning * chance()) + tether * chance());
+    oscillators.loss.push_back(mode.loss(request.object) * (1 + detuning * chance()));
+    oscillators.resonant_below.push_back(std::pow(resonance * (mode.stiffness + typical), 2));
+  }
+  // The padding is too stiff to respond.
+  oscillators.stiffness.resize(padded(modes.size()), 1e100);
+  oscillators.loss.resize(padded(modes.size()));
+  oscillators.resonant_below.resize(padded(modes.size()));
+  return oscillators;
+}
+
+}  // namespace
+
+Member::Member(int index, const Plan& plan, std::unique_ptr<const Body> body)
+    : index_(index),
+      request_(plan.requests[index]),
+      ends_(plan.ends[index]),
+      body_(std::move(body)),
+      oscillators_(oscillators_of(request_, body_->modes(), index)) {
+  for (size_t end = 0; end < ends_.size(); ++end) {
+    const double scale = ends_[end].sign / std::sqrt(request_.object.mass);
+    for (const double shape : body_->shapes(request_.anchors[end])) at_ends_.push_back(scale * shape);
+    at_ends_.resize(padded(at_ends_.size()));
+  }
+}
+
+Member::Reading Member::read(std::span<const Place> places) const {
+  Reading sum{std::vector<double>(oscillators_.loss.size()), std::vector<double>(ends_.size())};
+  const double mass = request_.object.mass;
+  for (const Place& place : places) {
+    if (place.object != index_ || is_fixed(request_.object, place)) continue;
+    const std::vector<double> shapes = body_->shapes({place.x, place.y});
+    subtract_scaled(sum.shapes.data(), shapes.data(), -1 / std::sqrt(mass), shapes.size());
+    const std::vector<double> give = body_->give({place.x, place.y});
+    for (size_t end = 0; end < ends_.size(); ++end) sum.give[end] += ends_[end].sign * give[end] / mass;
+  }
+  return sum;
+}
+
+Complex Member::shape(const Mode& mode, const Reading& reading, Responses& scratch) const {
+  Complex shape;
+  for (const Share& share : mode.shares) {
+    if (share.object == index_) shape += share.amount * reading.shapes[share.index];
+  }
+  if (ends_.empty()) return shape;
+
+  respond(oscillators_, mode.pole, scratch);
+  for (size_t end = 0; end < ends_.size(); ++end) {
+    Dual sum;
+    sum_responses(scratch, reading.shapes.data(), shapes_at_end(end), 1, &sum);
+    shape += (sum.value + reading.give[end]) * mode.forces[ends_[end].joint];
+  }
+  return shape;
+}
+
+size_t Member::bytes() const {
+  return body_->bytes() + (at_ends_.size() + 3 * oscillators_.loss.size()) * sizeof(double);
+}
+
+Coupling::Coupling(const Plan& plan, size_t group, std::span<const Member> members)
+    : plan_(plan),
+      group_(group),
+      joints_(plan.groups[group].compliances.size()),
+      compliance_(joints_ * joints_),
+      responses_(plan.groups[group].objects.size()),
+      sums_(2 * joints_) {
+  for (const int object : plan.groups[group].objects) {
+    members_.push_back(&members[object]);
+    add_give(members[object]);
+  }
+  for (size_t joint = 0; joint < joints_; ++joint) {
+    double& own = compliance_[joint * joints_ + joint];
+    own += plan.groups[group].compliances[joint];
+    scales_.push_back(1 / std::sqrt(own));
+  }
+}
+
+void Coupling::add_give(const Member& member) {
+  const std::vector<End>& ends = member.ends_;
+  for (size_t a = 0; a < ends.size(); ++a) {
+    std::vector<double> give = member.body_->give(member.request_.anchors[a]);
+    // A trace more at each end keeps R positive definite when joints almost coincide.
+    give[a] *= 1 + 1e-6;
+    for (size_t b = 0; b < ends.size(); ++b) {
+      const double half = ends[a].sign * ends[b].sign * give[b] / member.request_.object.mass / 2;
+      compliance_[ends[a].joint * joints_ + ends[b].joint] += half;
+      compliance_[ends[b].joint * joints_ + ends[a].joint] += half;
+    }
+  }
+}
+
+std::vector<RootPair> Coupling::own_poles() const {
+  std::vector<RootPair> poles;
+  for (const Member* member : members_) {
+    for (size_t i = 0; i < member->mode_count(); ++i) {
+      poles.push_back(poles_of(member->oscillators_.stiffness[i], member->oscillators_.loss[i]));
+    }
+  }
+  return poles;
+}
+
+std::vector<Mode> Coupling::own_modes() const {
+  std::vector<Mode> modes;
+  const std::vector<RootPair> poles = own_poles();
+  for (int i = 0; i < poles.size(); ++i) {
+    const auto [pole, conjugate] = poles[i];
+    if (!in_band(pole)) continue;
+    modes.push_back({pole, group_, {}, {{members_[0]->index_, i, std::sqrt(pole / (pole - conjugate))}}});
+  }
+  return modes;
+}
+
+/// Fills the matrix, whose unknowns are the joints' forces and then the amounts of the modes that resonate:
+/// dividing by their d would drown the rest. Returns Σ d′/d over the other modes.
+Complex Coupling::assemble(Complex s) {
+  Complex log_slope;
+  size_t order = joints_;
+  for (size_t m = 0; m < members_.size(); ++m) {
+    log_slope += respond(members_[m]->oscillators_, s, responses_[m]);
+    order += responses_[m].resonant.size();
+  }
+  matrix_.reset(order);
+  scales_.resize(order);
+  for (size_t i = 0; i < joints_; ++i) {
+    for (size_t j = 0; j < joints_; ++j)
+      matrix_(i, j).value = compliance_[i * joints_ + j] * scales_[i] * scales_[j];
+  }
+
+  size_t border = joints_;
+  for (size_t m = 0; m < members_.size(); ++m) {
+    const Member& member = *members_[m];
+    for (size_t a = 0; a < member.ends_.size(); ++a) {
+      sum_responses(responses_[m], member.shapes_at_end(a), member.shapes_at_end(0), a + 1, sums_.data());
+      for (size_t b = 0; b <= a; ++b) {
+        const auto add = [&](size_t i, size_t j) {
+          matrix_(i, j).value += sums_[b].value * (scales_[i] * scales_[j]);
+          matrix_(i, j).slope += sums_[b].slope * (scales_[i] * scales_[j]);
+        };
+        add(member.ends_[a].joint, member.ends_[b].joint);
+        if (a != b) add(member.ends_[b].joint, member.ends_[a].joint);
+      }
+    }
+    for (const size_t index : responses_[m].resonant) add_border(border++, member, index, s);
+  }
+  return log_slope;
+}
+
+void Coupling::add_border(size_t row, const Member& member, size_t index, Complex s) {
+  const Oscillators& oscillators = member.oscillators_;
+  const double weight = resonance / std::sqrt(oscillators.resonant_below[index]);
+  const double loss = oscillators.loss[index];
+  scales_[row] = std::sqrt(weight);
+  matrix_(row, row) = {-weight * (s * (s + 2 * loss) + oscillators.stiffness[index]),
+                       -2 * weight * (s + loss)};
+  for (size_t end = 0; end < member.ends_.size(); ++end) {
+    const size_t joint = member.ends_[end].joint;
+    matrix_(row, joint).value += member.shapes_at_end(end)[index] * scales_[row] * scales_[joint];
+    matrix_(joint, row) = matrix_(row, joint);
+  }
+}
+
+Mode Coupling::mode_at(Complex pole) {
+  assemble(pole);
+  std::vector<Complex> unknowns = matrix_.null_vector();
+  // The residue of a velocity is s times that of a displacement, and two shapes share the factor.
+  const Complex to_velocity = std::sqrt(pole);
+  for (size_t i = 0; i < unknowns.size(); ++i) unknowns[i] *= scales_[i] * to_velocity;
+
+  Mode mode{pole, group_, {unknowns.begin(), unknowns.begin() + joints_}, {}};
+  for (size_t m = 0; m < members_.size(); ++m) {
+    for (const int index : responses_[m].resonant) {
+      mode.shares.push_back({members_[m]->index_, index, unknowns[joints_ + mode.shares.size()]});
+    }
+  }
+  return mode;
+}
+
+std::vector<Mode> Coupling::find_modes(const Progress& progress) {
+  if (joints_ == 0) return own_modes();
+
+  std::vector<RootPair> guesses = own_poles();
+  std::ranges::sort(guesses, {}, [](const RootPair& pair) { return pair.first.imag(); });
+  const LogSlope log_slope = [this](Complex s) {
+    const Complex of_modes = assemble(s);
+    return of_modes + matrix_.factorise();
+  };
+  std::vector<Complex> poles =
+      find_roots(log_slope, guesses, plan_.lowest, [&](double done) { progress(0.85 * done); });
+  std::erase_if(poles, [this](Complex pole) { return !in_band(pole); });
+
+  std::vector<Mode> modes;
+  for (const Complex pole : poles) {
+    if (modes.size() % 16 == 0) progress(0.85 + 0.15 * modes.size() / poles.size());
+    modes.push_back(mode_at(pole));
+  }
+  return modes;
+}
+
+}  // namespace tutti::solver

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "server/solver/dual_matrix.hpp"
+#include "server/solver/plan.hpp"
+#include "server/solver/roots.hpp"
+
+namespace tutti::solver {
+
+/// How much one of an object's own modes takes part in a mode of the network.
+struct Share {
+  int object = 0;
+  int index = 0;
+  Complex amount;
+};
+
+/// A mode of the network. The joints' forces determine how much each own mode moves, except for those that
+/// resonate at the pole, which are listed.
+struct Mode {
+  Complex pole;
+  size_t group = 0;
+  std::vector<Complex> forces;
+  std::vector<Share> shares;
+};
+
+/// An object as its group sees it: with its mass and its loss, and held at its ends.
+class Member {
+ public:
+  Member(int index, const Plan& plan, std::unique_ptr<const Body> body);
+
+  /// The own modes' shapes and the give under each end, summed over some places.
+  struct Reading {
+    std::vector<double> shapes;
+    std::vector<double> give;
+  };
+  Reading read(std::span<const Place> places) const;
+
+  /// The shape of a mode of this member's group, where the reading was taken.
+  Complex shape(const Mode& mode, const Reading& reading, Responses& scratch) const;
+
+  const Body& body() const { return *body_; }
+  size_t bytes() const;
+
+ private:
+  friend class Coupling;
+
+  size_t mode_count() const { return body_->modes().size(); }
+  const double* shapes_at_end(size_t end) const { return at_ends_.data() + end * oscillators_.loss.size(); }
+
+  int index_;
+  Request request_;
+  std::vector<End> ends_;
+  std::unique_ptr<const Body> body_;
+  Oscillators oscillators_;
+  std::vector<double> at_ends_;  ///< A padded row of shapes for each end, with its sign.
+};
+
+/// Finds the modes of one group. With G the own modes' shapes at the joints, d(s) their characteristic
+/// polynomials and R the joints' compliance, the poles are the roots of det(R + G diag(1/d) Gᵀ) · Π d.
+class Coupling {
+ public:
+  /// `members` are all of the network's.
+  Coupling(const Plan& plan, size_t group, std::span<const Member> members);
+
+  /// Those with a frequency in the plan's band.
+  std::vector<Mode> find_modes(const Progress& progress);
+
+ private:
+  void add_give(const Member& member);
+  std::vector<RootPair> own_poles() const;
+  std::vector<Mode> own_modes() const;
+  bool in_band(Complex pole) const { return pole.imag() >= plan_.lowest && pole.imag() <= plan_.highest; }
+
+  Complex assemble(Complex s);
+  void add_border(size_t row, const Member& member, size_t index, Complex s);
+  Mode mode_at(Complex pole);
+
+  const Plan& plan_;
+  size_t group_;
+  size_t joints_;
+  std::vector<const Member*> members_;
+  std::vector<double> compliance_;  ///< R
+  std::vector<double> scales_;      ///< For each row of the matrix, to make their sizes alike.
+
+  std::vector<Responses> responses_;  ///< For each member.
+  std::vector<Dual> sums_;
+  DualMatrix matrix_;
+};
+
+}  // namespace tutti::solver

@@ -1,0 +1,193 @@
+#include "server/solver/network_modes.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <set>
+
+#include "server/base/error.hpp"
+#include "server/solver/separable.hpp"
+
+namespace tutti::solver {
+namespace {
+
+/// What a mode with no loss at all is given, so that every t60 is a number.
+constexpr double longest_t60 = 1e6;
+
+/// Shares one Progress among steps, by their expected costs.
+class Steps {
+ public:
+  Steps(const Progress& progress, std::vector<double> costs)
+      : progress_(progress),
+        costs_(std::move(costs)),
+        total_(std::reduce(costs_.begin(), costs_.end(), 1.0)) {}
+
+  Progress next() {
+    const double from = spent_;
+    spent_ += costs_[step_++];
+    return [this, from, to = spent_](double done) {
+      reported_ = std::max(reported_, std::lerp(from, to, done) / total_);
+      if (progress_) progress_(reported_);
+    };
+  }
+
+ private:
+  const Progress& progress_;
+  std::vector<double> costs_;
+  double total_;
+  size_t step_ = 0;
+  double spent_ = 0;
+  double reported_ = 0;
+};
+
+bool needs_mesh(const Request& request) { return !is_separable(request.object, request.heard); }
+
+/// Rough costs of each object's mesh, and then of each group's coupling.
+std::vector<double> expected_costs(const Plan& plan) {
+  std::vector<double> counts;
+  std::vector<double> costs;
+  for (const Request& request : plan.requests) {
+    counts.push_back(count_modes(request.object, request.top));
+    costs.push_back(needs_mesh(request) ? 10 * std::pow(counts.back(), 2.5) : 0);
+  }
+  for (const Group& group : plan.groups) {
+    double modes = 0;
+    double terms = 0;
+    for (const int object : group.objects) {
+      modes += counts[object];
+      terms += counts[object] * (8 + std::pow(plan.ends[object].size(), 2) / 2);
+    }
+    costs.push_back(group.compliances.empty() ? 0 : modes * terms);
+  }
+  return costs;
+}
+
+/// b2 also passes energy between the modes of one object with a clamped or free edge. That is left out, and
+/// its effect grows with the square of b2's share of critical damping.
+bool loss_mixes_modes(const Object& object, const Body& body, const Band& band) {
+  if (object.kappa == 0 || object.boundary.find_first_not_of('S') == std::string::npos) return false;
+  return std::ranges::any_of(body.modes(), [&](const OwnMode& mode) {
+    const double omega = std::sqrt(mode.stiffness);
+    const bool kept = omega > two_pi * band.min_freq && omega < two_pi * band.max_freq &&
+                      mode.loss(object) * band.min_t60 < ln_1000;
+    return kept && object.b2 * mode.slope > 0.05 * omega;
+  });
+}
+
+void require_physical(const Mode& mode) {
+  Complex sum = std::reduce(mode.forces.begin(), mode.forces.end());
+  for (const Share& share : mode.shares) sum += share.amount;
+  if (std::isfinite(std::abs(sum)) && mode.pole.real() <= 1e-7 * mode.pole.imag()) return;
+  throw Error("the solver did not converge on the mode at {:.2f} Hz", mode.pole.imag() / two_pi);
+}
+
+}  // namespace
+
+NetworkModes::NetworkModes(const Network& network, const Plan& plan, const Progress& progress) {
+  Steps steps(progress, expected_costs(plan));
+  for (const Request& request : plan.requests) {
+    const Progress step = steps.next();
+    step(0);
+    findings_.meshes.push_back(needs_mesh(request) ? solve_mesh(request, step) : MeshModes{});
+  }
+  add_members(plan);
+  for (size_t group = 0; group < plan.groups.size(); ++group) {
+    std::ranges::move(Coupling(plan, group, members_).find_modes(steps.next()),
+                      std::back_inserter(findings_.modes));
+  }
+  std::ranges::for_each(findings_.modes, require_physical);
+  keep_within(network.band, plan);
+  list_poles();
+
+  for (size_t i = 0; i < members_.size(); ++i) {
+    if (!loss_mixes_modes(network.objects[i], members_[i].body(), network.band)) continue;
+    findings_.warnings.push_back(
+        fmt::format("\"{}\" has so much b2 that its shortest modes may be more than a cent out",
+                    network.objects[i].name));
+  }
+}
+
+NetworkModes::NetworkModes(const Plan& plan, Findings findings) : findings_(std::move(findings)) {
+  add_members(plan);
+  list_poles();
+}
+
+void NetworkModes::add_members(const Plan& plan) {
+  for (int i = 0; i < plan.requests.size(); ++i) {
+    const Request& request = plan.requests[i];
+    members_.emplace_back(i, plan,
+                          needs_mesh(request) ? meshed_body(request, findings_.meshes[i])
+                                              : std::make_unique<SeparableBody>(request));
+  }
+  group_of_.resize(members_.size());
+  for (size_t group = 0; group < plan.groups.size(); ++group) {
+    for (const int object : plan.groups[group].objects) group_of_[object] = group;
+  }
+}
+
+void NetworkModes::keep_within(const Band& band, const Plan& plan) {
+  std::vector<Mode>& modes = findings_.modes;
+  std::erase_if(modes, [&](const Mode& mode) { return -mode.pole.real() * band.min_t60 > ln_1000; });
+  std::ranges::stable_sort(modes, {}, [](const Mode& mode) { return mode.pole.imag(); });
+  if (modes.empty()) {
+    findings_.warnings.push_back(
+        fmt::format("no mode between {} and {} Hz rings for {} s or more, so this is silent", band.min_freq,
+                    band.max_freq, band.min_t60));
+  } else if (plan.cut_short || modes.size() > band.max_modes) {
+    modes.resize(std::min(modes.size(), band.max_modes));
+    findings_.warnings.push_back(
+        fmt::format("only the lowest {} modes are kept, which reach {:.0f} Hz; maxModes raises that",
+                    modes.size(), modes.back().pole.imag() / two_pi));
+  }
+}
+
+void NetworkModes::list_poles() {
+  for (const Mode& mode : findings_.modes) {
+    poles_.emplace_back(std::min(mode.pole.real(), -ln_1000 / longest_t60), mode.pole.imag());
+  }
+}
+
+void NetworkModes::require_object(int object) const {
+  if (object < 0 || object >= members_.size())
+    throw Error("there is no object {} among {}", object, members_.size());
+}
+
+std::vector<Complex> NetworkModes::shapes(std::span<const Place> places) const {
+  std::set<int> objects;
+  for (const Place& place : places) objects.insert(place.object);
+
+  std::vector<Complex> shapes(poles_.size());
+  Responses scratch;
+  for (const int object : objects) {
+    require_object(object);
+    const Member::Reading reading = members_[object].read(places);
+    for (size_t i = 0; i < shapes.size(); ++i) {
+      const Mode& mode = findings_.modes[i];
+      if (mode.group == group_of_[object]) shapes[i] += members_[object].shape(mode, reading, scratch);
+    }
+  }
+  return shapes;
+}
+
+std::vector<Complex> NetworkModes::shape_along(size_t mode, std::span<const Place> places) const {
+  if (mode >= poles_.size()) throw Error("there is no mode {} among {}", mode, poles_.size());
+  std::vector<Complex> values;
+  Responses scratch;
+  for (const Place& place : places) {
+    require_object(place.object);
+    const Member& member = members_[place.object];
+    const bool moves = findings_.modes[mode].group == group_of_[place.object];
+    values.push_back(moves ? member.shape(findings_.modes[mode], member.read({&place, 1}), scratch) : 0);
+  }
+  return values;
+}
+
+size_t NetworkModes::bytes() const {
+  size_t bytes = sizeof(*this);
+  for (const Member& member : members_) bytes += member.bytes();
+  for (const Mode& mode : findings_.modes) {
+    bytes += sizeof(Mode) + (mode.forces.size() + 1) * sizeof(Complex) + mode.shares.size() * sizeof(Share);
+  }
+  return bytes;
+}
+
+}  // namespace tutti::solver

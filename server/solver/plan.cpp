@@ -1,0 +1,225 @@
+#include "server/solver/plan.hpp"
+
+#include <algorithm>
+#include <map>
+#include <numeric>
+
+#include "server/base/error.hpp"
+#include "server/base/limits.hpp"
+#include "server/solver/separable.hpp"
+
+namespace tutti::solver {
+namespace {
+
+/// Places that are nearer than this are one.
+constexpr double same_place = 1e-6;
+/// In Hz. Anything slower is the drift of a free object.
+constexpr double slowest_mode = 0.01;
+/// Of a plate that needs a mesh. The time grows with the cube of this and the memory with its square.
+constexpr double max_meshed_modes = 5000;
+
+class DisjointSets {
+ public:
+  explicit DisjointSets(size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0); }
+  size_t find(size_t item) const { return parents_[item] == item ? item : find(parents_[item]); }
+  void unite(size_t a, size_t b) { parents_[find(a)] = find(b); }
+
+ private:
+  std::vector<size_t> parents_;
+};
+
+/// The joints that constrain anything: not those between points that rigid joints or fixed edges already
+/// tie together, whose forces would be indeterminate. Ends on a fixed edge become the ground.
+std::vector<Joint> working_joints(const Network& network) {
+  std::vector<std::optional<Place>> points{std::nullopt};
+  const auto point_of = [&](const std::optional<Place>& place) -> size_t {
+    if (!place || is_fixed(network.objects[place->object], *place)) return 0;
+    for (size_t i = 1; i < points.size(); ++i) {
+      const Place known = points[i].value_or(Place{});
+      if (known.object == place->object && std::hypot(known.x - place->x, known.y - place->y) < same_place)
+        return i;
+    }
+    points.push_back(place);
+    return points.size() - 1;
+  };
+
+  std::vector<Joint> rigid_first = network.joints;
+  std::ranges::stable_sort(rigid_first, {}, &Joint::compliance);
+  DisjointSets tied(2 * network.joints.size() + 1);
+  std::vector<Joint> joints;
+  for (const Joint& joint : rigid_first) {
+    size_t from = point_of(joint.from);
+    size_t to = point_of(joint.to);
+    if (tied.find(from) == tied.find(to)) continue;
+    if (joint.compliance == 0) tied.unite(from, to);
+    if (from == 0) std::swap(from, to);
+    joints.push_back({points[from].value_or(Place{}), points[to], joint.compliance});
+  }
+  return joints;
+}
+
+/// Eliminating first the joints that have few neighbours keeps the joints' matrix sparse.
+void sort_by_neighbours(std::vector<Joint>& joints) {
+  std::map<int, int> ends;
+  for (const Joint& joint : joints) {
+    ++ends[joint.from.object];
+    if (joint.to) ++ends[joint.to->object];
+  }
+  std::ranges::stable_sort(joints, {}, [&](const Joint& joint) {
+    return ends[joint.from.object] + (joint.to ? ends[joint.to->object] : 0);
+  });
+}
+
+void form_groups(const Network& network, Plan& plan) {
+  std::vector<Joint> joints = working_joints(network);
+  sort_by_neighbours(joints);
+  DisjointSets joined(network.objects.size());
+  for (const Joint& joint : joints) {
+    if (joint.to) joined.unite(joint.from.object, joint.to->object);
+  }
+
+  std::map<size_t, Group> groups;
+  for (int object = 0; object < network.objects.size(); ++object)
+    groups[joined.find(object)].objects.push_back(object);
+  for (const Joint& joint : joints) {
+    Group& group = groups[joined.find(joint.from.object)];
+    const auto attach = [&](const Place& place, double sign) {
+      plan.requests[place.object].anchors.push_back({place.x, place.y});
+      plan.ends[place.object].push_back({group.compliances.size(), sign});
+    };
+    attach(joint.from, 1);
+    if (joint.to) attach(*joint.to, -1);
+    group.compliances.push_back(joint.compliance);
+  }
+  for (auto& [root, group] : groups) plan.groups.push_back(std::move(group));
+}
+
+/// Where a rising function reaches `target`, between two positive bounds.
+template <typename Function>
+double reaching(const Function& function, double target, double low, double high) {
+  while (high > 1.0001 * low) {
+    const double middle = std::sqrt(low * high);
+    (function(middle) < target ? low : high) = middle;
+  }
+  return high;
+}
+
+/// The ω above which the object's modes lose more than `loss`.
+double frequency_of_loss(const Object& object, double loss) {
+  if (loss < object.b1) return 0;
+  return object.b2 > 0 ? frequency_at(object, std::sqrt((loss - object.b1) / object.b2)) : HUGE_VAL;
+}
+
+/// Lowers the top of the band to where max_modes are surely reached, or to where nothing rings any more.
+void choose_band(const Network& network, Plan& plan) {
+  const Band& band = network.band;
+  plan.lowest = two_pi * std::max(band.min_freq, slowest_mode);
+  const double most_loss = ln_1000 / band.min_t60;
+  double ringing = plan.lowest;
+  for (const Object& object : network.objects)
+    ringing = std::max(ringing, frequency_of_loss(object, 4 * most_loss));
+  plan.highest = std::min(two_pi * band.max_freq, ringing);
+
+  const auto kept_below = [&](double omega) {
+    double count = 0;
+    for (const Object& object : network.objects) {
+      const double top = std::min(omega, frequency_of_loss(object, most_loss));
+      count += std::max(0.0, count_modes(object, top) - count_modes(object, plan.lowest));
+    }
+    return count;
+  };
+  const double wanted = 1.03 * band.max_modes + network.joints.size() + 2 * network.objects.size() + 12;
+  plan.cut_short = kept_below(plan.highest) > wanted;
+  if (plan.cut_short) plan.highest = reaching(kept_below, wanted, plan.lowest, plan.highest);
+}
+
+void refuse_past_limits(const Network& network, const Plan& plan) {
+  double total = 0;
+  for (size_t i = 0; i < network.objects.size(); ++i) {
+    const Object& object = network.objects[i];
+    const double count = count_modes(object, plan.highest);
+    total += count;
+    if (count > max_meshed_modes && !is_separable(object, plan.highest)) {
+      throw FieldError(
+          element("objects", i),
+          "has about {:.0f} modes below {:.0f} Hz, past the limit of {} for a plate with a clamped or "
+          "free edge; lower maxFreq or maxModes, or raise its pitch",
+          count, plan.highest / two_pi, max_meshed_modes);
+    }
+  }
+  // The margin is for the estimate, and for the modes that are solved and then dropped.
+  if (total > 1.25 * limits::modes) {
+    throw FieldError(
+        "objects",
+        "have about {:.0f} modes below {:.0f} Hz, counting those too low or too short to keep, past "
+        "the limit of {}; lower maxFreq or maxModes, or raise their pitch",
+        total, plan.highest / two_pi, limits::modes);
+  }
+}
+
+/// A joined object also brings modes from above the band, which the joints mix into those within it.
+double top_for(const Request& request) {
+  // Loss lowers a mode, so one from a little above the band may sound within it.
+  if (request.anchors.empty()) return 1.02 * request.heard;
+  const double heard = count_modes(request.object, request.heard);
+  const double count = std::min(count_modes(request.object, 1.5 * request.heard), 1.5 * heard + 1000);
+  return frequency_of_count(request.object, std::max(count, heard + 48 + 4 * request.anchors.size()));
+}
+
+/// Mode n along a side has about n + this many half waves.
+double extra_half_waves(const Object& object, int axis) {
+  const bool stiff = object.kappa > 0.02 * object.gamma;
+  double extra = 0;
+  for (const char edge : object.boundary.substr(2 * axis, 2)) {
+    if (edge == 'C' && stiff) extra += 0.25;
+    if (edge == 'F') extra -= stiff ? 0.75 : 0.5;
+  }
+  return extra;
+}
+
+}  // namespace
+
+bool is_fixed(const Object& object, const Place& place) {
+  const std::array distances{place.x, 1 - place.x, place.y, 1 - place.y};
+  for (size_t edge = 0; edge < object.boundary.size(); ++edge) {
+    if (object.boundary[edge] != 'F' && distances[edge] < same_place) return true;
+  }
+  return false;
+}
+
+double count_modes(const Object& object, double omega) {
+  const double half_waves = wavenumber_at(object, omega) / std::numbers::pi;
+  const double extra_x = extra_half_waves(object, 0);
+  const auto along_x = [&](double k) {
+    return std::max(0.0, std::floor(k * side_length(object, 0) - extra_x));
+  };
+  if (object.dimensions() == 1) return along_x(half_waves);
+  if (half_waves > 1000) return std::numbers::pi / 4 * half_waves * half_waves;
+
+  const double extra_y = extra_half_waves(object, 1);
+  double count = 0;
+  for (int row = 1;; ++row) {
+    const double along_y = std::max(0.0, row + extra_y) / side_length(object, 1);
+    if (along_y > half_waves) return count;
+    count += along_x(std::sqrt(half_waves * half_waves - along_y * along_y));
+  }
+}
+
+double frequency_of_count(const Object& object, double count) {
+  return reaching([&](double omega) { return count_modes(object, omega); }, count, frequency_at(object, 0.1),
+                  frequency_at(object, 1e6));
+}
+
+Plan make_plan(const Network& network) {
+  Plan plan;
+  choose_band(network, plan);
+  refuse_past_limits(network, plan);
+  for (const Object& object : network.objects)
+    plan.requests.push_back({.object = object, .heard = plan.highest});
+  plan.ends.resize(network.objects.size());
+  form_groups(network, plan);
+  for (Request& request : plan.requests) request.top = top_for(request);
+  return plan;
+}
+
+}  // namespace tutti::solver

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <numbers>
+#include <vector>
+
+#include "server/solver/body.hpp"
+
+namespace tutti::solver {
+
+inline constexpr double two_pi = 2 * std::numbers::pi;
+/// t60 · loss
+inline constexpr double ln_1000 = 3 * std::numbers::ln10;
+
+/// One end of a joint.
+struct End {
+  size_t joint = 0;  ///< Within its group.
+  double sign = 1;
+};
+
+/// Objects that are joined to one another, and so have their modes in common.
+struct Group {
+  std::vector<int> objects;
+  std::vector<double> compliances;  ///< Of each joint.
+};
+
+/// What solving a network takes, worked out from estimates alone.
+struct Plan {
+  std::vector<Request> requests;       ///< For each object.
+  std::vector<std::vector<End>> ends;  ///< For each object, one for each of its anchors.
+  std::vector<Group> groups;
+  double lowest = 0;       ///< The least ω that is kept,
+  double highest = 0;      ///< and the greatest.
+  bool cut_short = false;  ///< Whether `highest` was lowered for the sake of max_modes.
+};
+
+/// Leaves out the joints that hold nothing. Throws a FieldError if the work is past a limit.
+Plan make_plan(const Network& network);
+
+/// Whether the place lies on a clamped or supported edge.
+bool is_fixed(const Object& object, const Place& place);
+
+/// About how many modes an object has below ω, and below which ω it has about so many.
+double count_modes(const Object& object, double omega);
+double frequency_of_count(const Object& object, double count);
+
+}  // namespace tutti::solver

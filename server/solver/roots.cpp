@@ -1,0 +1,147 @@
+#include "server/solver/roots.hpp"
+
+#include <algorithm>
+#include <numbers>
+#include <random>
+#include <utility>
+
+#include "server/base/error.hpp"
+#include "server/solver/sums.hpp"
+
+namespace tutti::solver {
+namespace {
+
+constexpr int max_sweeps = 600;
+/// A pair that has not settled after so many sweeps may be after two real roots.
+constexpr int sweeps_as_pair = 40;
+
+/// Each point takes Newton's step on p divided by the other points' factors, so no two are drawn to one root.
+/// Point i ^ 1 is the mirror image of point i, which halves the work, until the two are parted.
+class Aberth {
+ public:
+  Aberth(const LogSlope& log_slope, std::span<const RootPair> guesses, double small, double nudge)
+      : log_slope_(log_slope),
+        small_(small),
+        real_(padded(2 * guesses.size()), 1e100),
+        imag_(real_.size()),
+        doubts_(2 * guesses.size()),
+        mirrored_(guesses.size(), true) {
+    for (size_t i = 0; i < doubts_.size(); i += 2) {
+      const auto [upper, lower] = guesses[i / 2];
+      moving_.push_back(i);
+      move(i, upper + scatter(upper, nudge));
+      if (near_axis(upper)) part(i, lower, 1e-3);
+    }
+  }
+
+  /// Whether all points settled.
+  bool run(const Progress& progress) {
+    const auto expected_steps = 6.0 * static_cast<double>(moving_.size());
+    size_t steps = 0;
+    for (int sweep = 0; sweep < max_sweeps && !moving_.empty(); ++sweep) {
+      // Rounding can keep a root from the best precision, so ever less is asked of those that take long.
+      const double precision = std::min(1e-8, 1e-14 * std::exp2(std::max(0, sweep - 20) / 3.0));
+      for (const size_t i : std::exchange(moving_, {})) {
+        if (++steps % 16 == 0) progress(1 - std::exp(-2 * static_cast<double>(steps) / expected_steps));
+        if (advance(i, precision)) continue;
+        moving_.push_back(i);
+        if (mirrored_[i / 2] && (near_axis(point(i)) || sweep >= sweeps_as_pair)) {
+          part(i, std::conj(point(i)), std::min(1e-2, doubts_[i] / std::abs(point(i))));
+        }
+      }
+    }
+    return moving_.empty();
+  }
+
+  /// p′/p is the sum of 1/(s − root) everywhere. A root that is missing or doubled shows in that sum at a
+  /// probe of about its size, and off to the right, where p has no roots, the sum is exact to rounding.
+  bool accounts_for_all() const {
+    double largest = small_;
+    for (size_t i = 0; i < doubts_.size(); ++i) largest = std::max(largest, std::abs(point(i)));
+    for (Complex probe(small_, small_); probe.real() < 4 * largest; probe *= 4) {
+      double allowed = 1e-6 / probe.real();
+      for (size_t i = 0; i < doubts_.size(); ++i) allowed += 8 * doubts_[i] / std::norm(probe - point(i));
+      if (!(std::abs(log_slope_(probe) - repel(probe, real_, imag_).sum) < allowed)) return false;
+    }
+    return true;
+  }
+
+  std::vector<Complex> upper_roots() const {
+    std::vector<Complex> roots;
+    for (size_t i = 0; i < doubts_.size(); ++i) {
+      if (imag_[i] > 1e-6 * std::abs(real_[i])) roots.push_back(point(i));
+    }
+    return roots;
+  }
+
+ private:
+  Complex point(size_t i) const { return {real_[i], imag_[i]}; }
+  bool near_axis(Complex s) const { return std::abs(s.imag()) < 0.1 * std::max(std::abs(s.real()), small_); }
+
+  /// A step in a random direction. Points near 0 go far, lest a crowd of them pass for settled.
+  Complex scatter(Complex s, double fraction) {
+    const double turn = static_cast<double>(random_()) / std::minstd_rand::max();
+    const double size = std::abs(s) < 0.1 * small_ ? 0.1 * small_ : fraction * std::abs(s);
+    return std::polar(size, 2 * std::numbers::pi * turn);
+  }
+
+  void move(size_t i, Complex to) {
+    real_[i] = to.real();
+    imag_[i] = to.imag();
+    if (!mirrored_[i / 2]) return;
+    real_[i ^ 1] = to.real();
+    imag_[i ^ 1] = -to.imag();
+  }
+
+  /// Lets the mirror image of point i go its own way, from near `start`.
+  void part(size_t i, Complex start, double nudge) {
+    mirrored_[i / 2] = false;
+    move(i ^ 1, start + scatter(start, nudge));
+    moving_.push_back(i ^ 1);
+  }
+
+  /// Takes one step, and tells whether it was the last.
+  bool advance(size_t i, double precision) {
+    const Complex s = point(i);
+    const Repulsion others = repel(s, real_, imag_);
+    const Complex step = inverse(log_slope_(s) - others.sum);
+    const double length = std::sqrt(std::norm(step));
+    if (!std::isfinite(length)) {
+      move(i, s + scatter(s, 1e-6));
+      return false;
+    }
+    move(i, s - step);
+    const double size = std::sqrt(std::norm(s));
+    // Convergence is at least quadratic once the step is short beside the gap.
+    const bool converged = length < 1e-5 * std::min(others.gap, size);
+    doubts_[i] = converged ? 1e-3 * length : length;
+    if (mirrored_[i / 2]) doubts_[i ^ 1] = doubts_[i];
+    return converged || length < precision * size ||
+           (size < 0.1 * small_ && length < 1e4 * precision * small_);
+  }
+
+  const LogSlope& log_slope_;
+  double small_;
+  std::vector<double> real_;
+  std::vector<double> imag_;
+  std::vector<double> doubts_;  ///< How far each point may be from its root.
+  std::vector<bool> mirrored_;
+  std::vector<size_t> moving_;
+  std::minstd_rand random_;
+};
+
+}  // namespace
+
+std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
+                                const Progress& progress) {
+  for (const double nudge : {1e-7, 1e-3}) {
+    Aberth aberth(log_slope, guesses, small, nudge);
+    if (aberth.run(progress) && aberth.accounts_for_all()) return aberth.upper_roots();
+  }
+  throw Error(
+      "the solver did not converge; look for joints that almost coincide, or for joined objects whose masses "
+      "or "
+      "pitches differ by many orders of magnitude");
+}
+
+}  // namespace tutti::solver

@@ -1,0 +1,128 @@
+#include "server/solver/separable.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <numbers>
+
+#include "server/solver/sums.hpp"
+
+namespace tutti::solver {
+namespace {
+
+/// The shortest waves with which a surface yields to a joint. A membrane gives without bound under a true
+/// point; with this limit a joint is a disc whose radius is 0.0011 of the side of a square.
+constexpr double finest_wavenumber = 1000;
+
+double tautness_of(const Object& object) {
+  return object.kappa > 0 ? object.gamma / object.kappa : std::numeric_limits<double>::infinity();
+}
+
+/// The wavenumber up to which products are formed.
+double reach_of(const Request& request) {
+  const double top = wavenumber_at(request.object, request.top);
+  if (request.anchors.empty()) return top;
+  if (request.object.dimensions() == 2) return std::max(top, finest_wavenumber);
+  // Far enough for what lies beyond to be under 1e-5 of a string's whole give.
+  const double tautness = tautness_of(request.object);
+  return std::max(4 * top, std::min(25'000.0, 22 * std::cbrt(tautness * tautness)));
+}
+
+/// The modes along one side, with their integrals scaled to its length.
+std::vector<BeamMode> axis_modes(const Object& object, int axis, double reach) {
+  if (axis >= object.dimensions()) return {{.cosine = 1}};
+  const double length = side_length(object, axis);
+  const auto count = static_cast<size_t>(reach * length / std::numbers::pi) + 3;
+  auto modes = beam_modes(object.boundary[2 * axis], object.boundary[2 * axis + 1],
+                          tautness_of(object) * length, count);
+  const double square = length * length;
+  for (BeamMode& mode : modes) {
+    mode.slope /= square;
+    mode.bow /= square;
+    mode.curvature /= square * square;
+  }
+  return modes;
+}
+
+/// Rayleigh's quotient.
+OwnMode product_of(const Object& object, const BeamMode& x, const BeamMode& y) {
+  const double slope = x.slope + y.slope;
+  const double bending = x.curvature + y.curvature + 2 * object.poisson * x.bow * y.bow +
+                         2 * (1 - object.poisson) * x.slope * y.slope;
+  return {object.gamma * object.gamma * slope + object.kappa * object.kappa * bending, slope};
+}
+
+}  // namespace
+
+bool is_separable(const Object& object, double omega) {
+  if (object.dimensions() == 1 || object.boundary == "SSSS") return true;
+  // Under tension an edge bends only a strip κ/γ wide. A thin strip leaves the products within a cent.
+  const double strip = 1 / tautness_of(object);
+  const double waves = std::min(1.0, strip * wavenumber_at(object, omega));
+  const double narrowest = std::min(side_length(object, 0), side_length(object, 1));
+  return strip < 0.01 * narrowest && strip * waves * waves < 0.002 * narrowest;
+}
+
+SeparableBody::SeparableBody(const Request& request, std::array<size_t, 2> skipped) {
+  const Object& object = request.object;
+  const double reach = reach_of(request);
+  axes_ = {axis_modes(object, 0, reach), axis_modes(object, 1, reach)};
+  const bool held = !request.anchors.empty();
+  if (held) compliances_.resize(axes_[0].size() * axes_[1].size());
+
+  for (size_t j = 0; j < axes_[1].size(); ++j) {
+    for (size_t i = j < skipped[1] ? skipped[0] : 0; i < axes_[0].size(); ++i) {
+      const OwnMode mode = product_of(object, axes_[0][i], axes_[1][j]);
+      if (mode.stiffness <= request.top * request.top) {
+        modes_.push_back(mode);
+        factors_.push_back({i, j});
+        used_ = {std::max(used_[0], i + 1), j + 1};
+      } else if (held && mode.slope <= reach * reach) {
+        compliances_[j * axes_[0].size() + i] = 1 / mode.stiffness;
+      }
+    }
+  }
+  for (const Spot anchor : request.anchors) anchors_.push_back(sample_all(anchor));
+}
+
+SeparableBody::Samples SeparableBody::sample(Spot spot, std::array<size_t, 2> counts) const {
+  Samples samples;
+  for (const int axis : {0, 1}) {
+    samples[axis].resize(counts[axis]);
+    for (size_t i = 0; i < counts[axis]; ++i)
+      samples[axis][i] = axes_[axis][i].at(axis == 0 ? spot.x : spot.y);
+  }
+  return samples;
+}
+
+std::vector<double> SeparableBody::shapes(Spot spot) const {
+  const Samples here = sample(spot, used_);
+  std::vector<double> shapes;
+  shapes.reserve(factors_.size());
+  for (const auto& [i, j] : factors_) shapes.push_back(here[0][i] * here[1][j]);
+  return shapes;
+}
+
+std::vector<double> SeparableBody::give(Spot spot) const {
+  if (anchors_.empty()) return {};
+  const Samples here = sample_all(spot);
+  const size_t width = here[0].size();
+  std::vector<double> along_x(width);
+  std::vector<double> gives;
+  for (const Samples& anchor : anchors_) {
+    std::ranges::transform(here[0], anchor[0], along_x.begin(), std::multiplies());
+    double sum = 0;
+    for (size_t j = 0; j < here[1].size(); ++j) {
+      sum += here[1][j] * anchor[1][j] * dot(along_x.data(), &compliances_[j * width], width);
+    }
+    gives.push_back(sum);
+  }
+  return gives;
+}
+
+size_t SeparableBody::bytes() const {
+  const size_t per_axis_mode = sizeof(BeamMode) + anchors_.size() * sizeof(double);
+  return (axes_[0].size() + axes_[1].size()) * per_axis_mode + compliances_.size() * sizeof(double) +
+         modes_.size() * (sizeof(OwnMode) + sizeof(factors_[0]));
+}
+
+}  // namespace tutti::solver

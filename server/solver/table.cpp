@@ -1,0 +1,39 @@
+#include "server/solver/table.hpp"
+
+#include "proto/mode_table.pb.h"
+#include "server/solver/plan.hpp"
+
+namespace tutti::solver {
+
+proto::ModeTable tabulate(const Solution& solution, std::span<const Port> inputs,
+                          std::span<const Port> pickups) {
+  proto::ModeTable table;
+  table.set_version(1);
+  for (const Complex pole : solution.poles()) {
+    table.add_freq(pole.imag() / two_pi);
+    table.add_t60(ln_1000 / -pole.real());
+  }
+  const auto fill = [&](const Port& port, proto::ModeTable::Port* gains) {
+    gains->set_name(port.name);
+    for (const Complex shape : solution.shapes(port.places)) {
+      gains->add_real(shape.real());
+      gains->add_imag(shape.imag());
+    }
+  };
+  for (const Port& input : inputs) fill(input, table.add_inputs());
+  for (const Port& pickup : pickups) fill(pickup, table.add_pickups());
+  for (const std::string& warning : solution.warnings()) table.add_warnings(warning);
+  return table;
+}
+
+std::vector<Complex> sample_shape(const Solution& solution, size_t mode, int object, int columns, int rows) {
+  const auto along = [](int index, int count) { return count > 1 ? index / (count - 1.0) : 0.5; };
+  std::vector<Place> grid;
+  for (int row = 0; row < rows; ++row) {
+    for (int column = 0; column < columns; ++column)
+      grid.push_back({object, along(column, columns), along(row, rows)});
+  }
+  return solution.shape_along(mode, grid);
+}
+
+}  // namespace tutti::solver

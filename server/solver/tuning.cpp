@@ -1,0 +1,90 @@
+#include "server/solver/tuning.hpp"
+
+#include <algorithm>
+
+#include "server/base/error.hpp"
+#include "server/solver/plan.hpp"
+#include "server/solver/plate.hpp"
+#include "server/solver/separable.hpp"
+
+namespace tutti::solver {
+namespace {
+
+/// The ω² that sounds at `pitch` under this mode's loss.
+double stiffness_for(const Object& object, const OwnMode& mode, double pitch) {
+  return std::pow(two_pi * pitch, 2) + std::pow(mode.loss(object), 2);
+}
+
+double& tuning_of(Object& object) { return object.taut() ? object.gamma : object.kappa; }
+
+}  // namespace
+
+OwnMode lowest_mode(const Object& object) {
+  // At most three modes are rigid.
+  for (double top = 1.2 * frequency_of_count(object, 5);; top *= 2) {
+    const Request request{.object = object, .heard = top, .top = top};
+    std::vector<OwnMode> modes =
+        is_separable(object, top) ? SeparableBody(request).modes() : solve_mesh(request, [](double) {}).modes;
+    std::erase_if(modes, [](const OwnMode& mode) { return mode.stiffness == 0; });
+    if (!modes.empty()) return std::ranges::min(modes, {}, &OwnMode::stiffness);
+  }
+}
+
+double fundamental(const Object& object) {
+  const OwnMode mode = lowest_mode(object);
+  return std::sqrt(std::max(0.0, mode.stiffness - std::pow(mode.loss(object), 2))) / two_pi;
+}
+
+Object transposed(Object object, double pitch) {
+  const OwnMode mode = lowest_mode(object);
+  const double ratio = std::sqrt(stiffness_for(object, mode, pitch) / mode.stiffness);
+  object.gamma *= ratio;
+  object.kappa *= ratio;
+  return object;
+}
+
+Object tuned(Object object, double pitch) {
+  require_range("pitch", pitch, 0.01, 1e5);
+  const bool alone = (object.taut() ? object.kappa : object.gamma) == 0;
+  tuning_of(object) = pitch;
+  if (alone) return transposed(object, pitch);
+
+  // ω² is a concave function of the tuning's square, and nearly a straight one: secants from below close in
+  // fast.
+  const auto excess = [&](double square) {
+    tuning_of(object) = std::sqrt(square);
+    const OwnMode mode = lowest_mode(object);
+    return mode.stiffness / stiffness_for(object, mode, pitch) - 1;
+  };
+  double previous = 1e-8 * pitch * pitch;
+  double previous_excess = excess(previous);
+  const char* other = object.taut() ? "stiffness" : "tension";
+  if (previous_excess > 0) {
+    throw Error("{} Hz is too low: its {} alone makes it sound at {:.4g} Hz", pitch, other,
+                fundamental(object));
+  }
+  double square = 1e-4 * pitch * pitch;
+  for (int pass = 0; pass < 40 && square > 0 && square < max_gamma * max_gamma; ++pass) {
+    const double now = excess(square);
+    if (std::abs(now) < 1e-6) return object;
+    const double step = now * (square - previous) / (now - previous_excess);
+    previous = square;
+    previous_excess = now;
+    square -= step;
+  }
+  throw Error("{} Hz is out of reach with this {} and these edges", pitch, other);
+}
+
+double slope_near(const Object& object, double freq) {
+  const double omega = two_pi * freq;
+  const double wavenumber = wavenumber_at(object, omega);
+  // A bar's ends add much to the slope of its first modes, so ask the nearest.
+  if (object.dimensions() == 2 || wavenumber > 1000) return wavenumber * wavenumber;
+  const SeparableBody body({.object = object, .top = frequency_at(object, wavenumber + 8)});
+  const OwnMode nearest = std::ranges::min(body.modes(), {}, [&](const OwnMode& mode) {
+    return mode.stiffness > 0 ? std::abs(std::log(mode.stiffness / (omega * omega))) : HUGE_VAL;
+  });
+  return nearest.slope * std::pow(wavenumber / wavenumber_at(object, std::sqrt(nearest.stiffness)), 2);
+}
+
+}  // namespace tutti::solver
