@@ -1,9 +1,12 @@
 #include "dsp/grain/cloud.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 
 #include "dsp/core/smoothed.hpp"
 #include "dsp/grain/kernels.hpp"
+#include "dsp/grain/sound.hpp"
 
 namespace tutti::dsp::grain {
 namespace {
@@ -11,6 +14,42 @@ namespace {
 const OctaveFilter::Taps& output_taps() {
   static const auto taps = OctaveFilter::design(OctaveFilter::full_band, [](double /*f*/) { return 1; });
   return taps;
+}
+
+/// Cuts the next `frames` off a grain, from the octave of its sound that suits its speed.
+Slice next_slice(Grain& grain, int frames) {
+  const int first = grain.age < 0 ? static_cast<int>(std::ceil(-2 * grain.age)) : 0;
+  const double age = grain.age + first / 2.0;
+  const int count = std::min(2 * frames - first, static_cast<int>(2 * (grain.length - age)) + 1);
+
+  const Sound& sound = *grain.sound;
+  double frame = grain.start + age * (grain.speed + grain.bend * age);
+  if (frame >= sound.frames) {
+    const double loops = sound.frames * static_cast<double>(static_cast<int64_t>(frame / sound.frames));
+    grain.start -= loops;
+    frame -= loops;
+  }
+  const double speed = grain.speed + 2 * grain.bend * age;
+  const auto fastest = static_cast<unsigned>(std::max(speed, speed + grain.bend * (count - 1)));
+  const int octave = static_cast<int>(std::bit_width(fastest | 1)) - 1;
+  const double scale = 1.0 / (1 << octave);
+  const double index = (sound.origin + frame) * 2 * scale + Sound::lead;
+  const auto whole = static_cast<int64_t>(index);
+  const double phase_step = 1.0 / grain.length;
+  const Slice slice{.grain = &grain,
+                    .samples = &sound.octaves[octave][whole],
+                    .first = first,
+                    .count = count,
+                    .offset = static_cast<float>(index - static_cast<double>(whole)),
+                    .step = static_cast<float>(speed * scale),
+                    .bend = static_cast<float>(grain.bend * scale / 2),
+                    .phase = static_cast<float>(2 * age * phase_step - 1),
+                    .phase_step = static_cast<float>(phase_step),
+                    .fade = grain.fade,
+                    .fade_step = grain.fade_step / 2};
+  grain.age += frames;
+  grain.fade -= grain.fade_step * static_cast<float>(frames);
+  return slice;
 }
 
 }  // namespace
@@ -31,8 +70,18 @@ void Cloud::render(std::span<float* const> outputs, int frames) {
   }
   ringing_ = grains_.empty() ? std::max(0, ringing_ - frames) : OctaveFilter::delay + 1;
   std::fill(buses_.begin(), buses_.end(), Bus{});
-  add_grains(grains_, frames, buses_.data());
-  std::erase_if(grains_, [](const Grain& grain) { return grain.over(); });
+  // Cutting is one long chain of arithmetic, which the processor overlaps only among grains cut together.
+  std::array<Slice, 32> slices;
+  for (size_t at = 0; at < grains_.size(); at += slices.size()) {
+    const size_t count = std::min(slices.size(), grains_.size() - at);
+    for (size_t i = 0; i < count; ++i) slices[i] = next_slice(grains_[at + i], frames);
+    add_slices(std::span(slices).first(count), buses_.data());
+  }
+  for (size_t i = grains_.size(); i-- > 0;) {
+    if (!grains_[i].over()) continue;
+    grains_[i] = grains_.back();
+    grains_.pop_back();
+  }
   for (size_t k = 0; k < buses_.size(); ++k) filters_[k].halve(buses_[k].samples.data(), frames, outputs[k]);
 }
 

@@ -6,8 +6,19 @@
 
 namespace tutti::dsp::grain {
 
-/// Adds the next `frames` of each grain to its buses, and ages it.
-void add_grains(std::span<Grain> grains, int frames, Bus* buses);
+/// The part of a grain that falls in one block, in samples at twice the rate. Its sample j is read from
+/// samples[offset + j · (step + j · bend)], in steps of less than 2.
+struct Slice {
+  const Grain* grain;
+  const float* samples;
+  int first;  ///< Where it starts in the buses.
+  int count;
+  float offset, step, bend;
+  float phase, phase_step;  ///< From -1 to 1 over the grain.
+  float fade, fade_step;
+};
+
+void add_slices(std::span<const Slice> slices, Bus* buses);
 
 /// out[i] += the sum of taps[k] · in[i - k]. Both arrays must have room for a whole quantum.
 void add_convolved(const float* in, std::span<const float> taps, int frames, float* out);

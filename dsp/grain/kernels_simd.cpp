@@ -1,15 +1,9 @@
-#include <algorithm>
-#include <bit>
-#include <cmath>
-
 #include "dsp/core/filters.hpp"
 #include "dsp/grain/interpolation.hpp"
 #include "dsp/grain/kernels.hpp"
-#include "dsp/grain/sound.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "dsp/grain/kernels_simd.cpp"
-#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -22,6 +16,7 @@ using Ints = hn::RebindToSigned<Floats>;
 using Vector = hn::Vec<Floats>;
 
 HWY_INLINE Vector all(float value) { return hn::Set(Floats(), value); }
+HWY_INLINE Vector positive(Vector x) { return hn::Max(x, all(0)); }
 
 /// e^-x within 0.1 % for x from 0 to 7, as the 16th power of a short series.
 HWY_INLINE Vector decayed(Vector x) {
@@ -34,13 +29,13 @@ HWY_INLINE Vector decayed(Vector x) {
 /// `u` goes from -1 to 1 over the grain. Past that the envelope is 0.
 HWY_INLINE Vector envelope_at(Envelope envelope, Vector u) {
   if (envelope <= Envelope::hann) {
-    const auto arch = hn::ZeroIfNegative(hn::NegMulAdd(u, u, all(1)));
+    const auto arch = positive(hn::NegMulAdd(u, u, all(1)));
     const auto series =
         hn::MulAdd(hn::MulAdd(arch, all(0.01909477F), all(0.19531094F)), arch, all(0.78558826F));
     const auto sine = hn::Mul(arch, series);
     return envelope == Envelope::hann ? hn::Mul(sine, sine) : sine;
   }
-  if (envelope == Envelope::triangle) return hn::ZeroIfNegative(hn::Sub(all(1), hn::Abs(u)));
+  if (envelope == Envelope::triangle) return positive(hn::Sub(all(1), hn::Abs(u)));
 
   // These two never reach 0, so they are lowered by their value at the edge.
   const auto lowered = [](Vector x, float edge) HWY_ATTR {
@@ -55,111 +50,115 @@ HWY_INLINE Vector envelope_at(Envelope envelope, Vector u) {
 }
 
 HWY_INLINE Vector interpolate(Vector a, Vector b, Vector c, Vector d, Vector z) {
-  const Vector inner[] = {hn::Add(c, b), hn::Sub(c, b)};
-  const Vector outer[] = {hn::Add(d, a), hn::Sub(d, a)};
-  const auto term = [&](int k) HWY_ATTR {
-    return hn::MulAdd(inner[k % 2], all(cubic[k].inner), hn::Mul(outer[k % 2], all(cubic[k].outer)));
+  const auto zz = hn::Mul(z, z);
+  const auto terms = [&](int k, Vector inner, Vector outer) HWY_ATTR {
+    return hn::MulAdd(hn::MulAdd(zz, all(cubic[k + 2].inner), all(cubic[k].inner)), inner,
+                      hn::Mul(hn::MulAdd(zz, all(cubic[k + 2].outer), all(cubic[k].outer)), outer));
   };
-  return hn::MulAdd(hn::MulAdd(hn::MulAdd(term(3), z, term(2)), z, term(1)), z, term(0));
+  return hn::MulAdd(terms(1, hn::Sub(c, b), hn::Sub(d, a)), z, terms(0, hn::Add(c, b), hn::Add(d, a)));
 }
 
-/// Reads samples[offset + j · (step + j · bend)] for each j below `count`, in steps of less than 2.
-HWY_INLINE void read_sound(const float* samples, float offset, float step, float bend, int count,
-                           float* out) {
+/// samples[index] for indices that stay within two vectors.
+HWY_INLINE Vector look_up(const float* samples, hn::Vec<Ints> index) {
   const Floats d;
-  const Ints di;
   const int lanes = static_cast<int>(hn::Lanes(d));
-  const int next_block = static_cast<int>(step * 2 * quantum);
-  if (step == 1 && bend == 0) {
-    for (int i = 0; i < count; i += lanes) {
-      const float* at = samples + i;
-      hwy::Prefetch(at + next_block);
-      const auto tap = [&](int k) HWY_ATTR { return hn::LoadU(d, at + k); };
-      hn::Store(interpolate(tap(-1), tap(0), tap(1), tap(2), all(offset - 0.5F)), d, out + i);
-    }
-    return;
+  const auto low = hn::LoadU(d, samples);
+  const auto high = hn::LoadU(d, samples + lanes);
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
+  return {_mm512_permutex2var_ps(low.raw, index.raw, high.raw)};  // Highway 1.0.3 has no name for it.
+#else
+  const auto lane = hn::IndicesFromVec(d, hn::And(index, hn::Set(Ints(), lanes - 1)));
+  return hn::IfThenElse(hn::RebindMask(d, hn::Lt(index, hn::Set(Ints(), lanes))),
+                        hn::TableLookupLanes(low, lane), hn::TableLookupLanes(high, lane));
+#endif
+}
+
+/// Reads a slice a vector at a time. Its positions are in fixed point and move on by additions alone, so that
+/// the loads can start long before the arithmetic needs them.
+class Reader {
+ public:
+  HWY_INLINE explicit Reader(const Slice& slice) : samples_(slice.samples) {
+    const auto lanes = static_cast<float>(hn::Lanes(Floats()));
+    const auto fixed = [](Vector x) HWY_ATTR { return hn::NearestInt(hn::Mul(x, all(one))); };
+    const auto j = hn::Iota(Floats(), 0);
+    position_ = fixed(hn::MulAdd(hn::MulAdd(j, all(slice.bend), all(slice.step)), j, all(slice.offset)));
+    stride_ =
+        fixed(hn::MulAdd(j, all(2 * lanes * slice.bend), all(lanes * (slice.step + lanes * slice.bend))));
+    bend_ = fixed(all(2 * lanes * lanes * slice.bend));
   }
-  // A vector's worth of steps stays within two vectors of samples, so shuffles stand in for slow gathers.
-  auto j = hn::Iota(d, 0);
-  for (int i = 0; i < count; i += lanes) {
-    const auto position = hn::MulAdd(hn::MulAdd(j, all(bend), all(step)), j, all(offset));
-    const auto whole = hn::ConvertTo(di, position);
+
+  /// In steps of less than 2, a vector's samples lie within two vectors: shuffles stand in for slow gathers.
+  HWY_INLINE Vector next() {
+    const Ints di;
+    const auto whole = hn::ShiftRight<fraction_bits>(position_);
     const int first = hn::GetLane(whole);
     const auto index = hn::Sub(whole, hn::Set(di, first));
-    const auto lane = hn::IndicesFromVec(d, hn::And(index, hn::Set(di, lanes - 1)));
-    const auto low = hn::RebindMask(d, hn::Lt(index, hn::Set(di, lanes)));
-    const float* at = samples + first;
-    hwy::Prefetch(at + next_block);
-    hwy::Prefetch(at + next_block + lanes);
-    const auto tap = [&](int k) HWY_ATTR {
-      return hn::IfThenElse(low, hn::TableLookupLanes(hn::LoadU(d, at + k), lane),
-                            hn::TableLookupLanes(hn::LoadU(d, at + k + lanes), lane));
-    };
-    const auto z = hn::Sub(hn::Sub(position, all(0.5F)), hn::ConvertTo(d, whole));
-    hn::Store(interpolate(tap(-1), tap(0), tap(1), tap(2), z), d, out + i);
-    j = hn::Add(j, all(static_cast<float>(lanes)));
+    const auto after = hn::Add(index, hn::Set(di, 1));
+    const auto fraction = hn::ConvertTo(Floats(), hn::And(position_, hn::Set(di, one - 1)));
+    position_ = hn::Add(position_, stride_);
+    stride_ = hn::Add(stride_, bend_);
+    const float* at = samples_ + first;
+    return interpolate(look_up(at - 1, index), look_up(at - 1, after), look_up(at + 1, index),
+                       look_up(at + 1, after), hn::MulSub(fraction, all(1.F / one), all(0.5F)));
   }
-}
 
-/// `count` samples of the grain's sound at twice the rate, from the age `age` on.
-HWY_INLINE void read_grain(Grain& grain, double age, int count, float* out) {
-  const Sound& sound = *grain.sound;
-  double frame = grain.start + age * (grain.speed + grain.bend * age);
-  if (frame >= sound.frames) {
-    const double wrapped = std::fmod(frame, sound.frames);
-    grain.start -= frame - wrapped;
-    frame = wrapped;
-  }
-  const double speed = grain.speed + 2 * grain.bend * age;
-  const auto fastest = static_cast<unsigned>(std::max(speed, speed + grain.bend * (count - 1)));
-  const int octave = static_cast<int>(std::bit_width(fastest | 1)) - 1;
-  const double scale = 1.0 / (1 << octave);
-  const double index = (sound.origin + std::max(frame, 0.0)) * 2 * scale + Sound::lead;
-  const auto whole = static_cast<int64_t>(index);
-  read_sound(&sound.octaves[octave][whole], static_cast<float>(index - static_cast<double>(whole)),
-             static_cast<float>(speed * scale), static_cast<float>(grain.bend * scale / 2), count, out);
-}
+ private:
+  static constexpr int fraction_bits = 22;
+  static constexpr int one = 1 << fraction_bits;
 
-HWY_INLINE void add_grain(Grain& grain, int frames, Bus* buses) {
+  const float* samples_;
+  hn::Vec<Ints> position_, stride_, bend_;
+};
+
+/// Shapes and pans what `read(i)` gives: the vector that starts at the slice's sample i.
+template <typename Read>
+HWY_INLINE void mix_slice(const Slice& slice, Bus* buses, Read read) {
   const Floats d;
   const int lanes = static_cast<int>(hn::Lanes(d));
-  const int first = grain.age < 0 ? static_cast<int>(std::ceil(-2 * grain.age)) : 0;
-  const double age = grain.age + first / 2.0;
-  const int count = std::min(2 * frames - first, static_cast<int>(std::ceil(2 * (grain.length - age))));
-  if (count <= 0) return;
+  const int count = slice.count;
+  const Pan& pan = slice.grain->pan;
+  const Envelope envelope = slice.grain->envelope;
+  const auto bus = [&](int k) { return buses[pan.outputs[k]].samples.data() + slice.first; };
+  const auto add = [&](Vector gain, Vector signal, float* out)
+                       HWY_ATTR { hn::StoreU(hn::MulAdd(gain, signal, hn::LoadU(d, out)), d, out); };
 
+  // Most grains lie between two outputs, which are mixed in the same pass. A gain that is not in use is 0.
+  float* const outs[] = {bus(0), bus(1)};
+  const Vector gains[] = {all(pan.gains[0]), all(pan.gains[1])};
+  const auto phase = all(slice.phase);
+  const auto phase_step = all(slice.phase_step);
+  const bool fading = slice.fade_step > 0;
   Bus signal;
-  float* samples = signal.samples.data();
-  read_grain(grain, age, count, samples);
-
-  const auto slope = all(1 / grain.length);
-  const auto start = all(static_cast<float>(2 * age / grain.length - 1));
-  const Envelope envelope = grain.envelope;
-  const float fade = grain.fade;
-  const float fade_step = grain.fade_step / 2;
   auto j = hn::Iota(d, 0);
   for (int i = 0; i < count; i += lanes) {
-    auto level = envelope_at(envelope, hn::MulAdd(j, slope, start));
-    if (fade_step > 0)
-      level = hn::Mul(level, hn::ZeroIfNegative(hn::NegMulAdd(j, all(fade_step), all(fade))));
-    hn::Store(hn::Mul(level, hn::Load(d, samples + i)), d, samples + i);
+    auto level = envelope_at(envelope, hn::MulAdd(j, phase_step, phase));
+    if (fading) level = hn::Mul(level, positive(hn::NegMulAdd(j, all(slice.fade_step), all(slice.fade))));
+    const auto shaped = hn::Mul(level, read(i));
+    hn::Store(shaped, d, &signal.samples[i]);
+    for (int k = 0; k < 2; ++k) add(gains[k], shaped, outs[k] + i);
     j = hn::Add(j, all(static_cast<float>(lanes)));
   }
-
-  for (int k = 0; k < grain.pan.count; ++k) {
-    const auto gain = all(grain.pan.gains[k]);
-    float* out = buses[grain.pan.outputs[k]].samples.data() + first;
-    for (int i = 0; i < count; i += lanes) {
-      hn::StoreU(hn::MulAdd(gain, hn::Load(d, samples + i), hn::LoadU(d, out + i)), d, out + i);
-    }
+  for (int k = 2; k < pan.count; ++k) {
+    const auto gain = all(pan.gains[k]);
+    float* out = bus(k);
+    for (int i = 0; i < count; i += lanes) add(gain, hn::Load(d, &signal.samples[i]), out + i);
   }
 }
 
-void grains_kernel(Grain* grains, size_t count, int frames, Bus* buses) {
-  for (Grain* grain = grains; grain != grains + count; ++grain) {
-    add_grain(*grain, frames, buses);
-    grain->age += frames;
-    grain->fade -= grain->fade_step * static_cast<float>(frames);
+void slices_kernel(std::span<const Slice> slices, Bus* buses) {
+  const Floats d;
+  for (const Slice& slice : slices) {
+    if (slice.step == 1 && slice.bend == 0) {
+      const float* samples = slice.samples;
+      const auto z = all(slice.offset - 0.5F);
+      mix_slice(slice, buses, [&](int i) HWY_ATTR {
+        const auto tap = [&](int k) HWY_ATTR { return hn::LoadU(d, samples + i + k); };
+        return interpolate(tap(-1), tap(0), tap(1), tap(2), z);
+      });
+    } else {
+      Reader reader(slice);
+      mix_slice(slice, buses, [&](int /*i*/) HWY_ATTR { return reader.next(); });
+    }
   }
 }
 
@@ -185,11 +184,11 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace tutti::dsp::grain {
 
-HWY_EXPORT(grains_kernel);
+HWY_EXPORT(slices_kernel);
 HWY_EXPORT(convolve_kernel);
 
-void add_grains(std::span<Grain> grains, int frames, Bus* buses) {
-  HWY_DYNAMIC_DISPATCH(grains_kernel)(grains.data(), grains.size(), frames, buses);
+void add_slices(std::span<const Slice> slices, Bus* buses) {
+  HWY_DYNAMIC_DISPATCH(slices_kernel)(slices, buses);
 }
 
 void add_convolved(const float* in, std::span<const float> taps, int frames, float* out) {
