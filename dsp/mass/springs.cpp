@@ -71,15 +71,25 @@ Springs::Springs(const Network& network, Layout layout, Formulas& formulas) {
   };
 
   Quotients quotients(formulas);
+  int slot = 0;
   for (const std::vector<Pull>& pulls : pulls_by_tile(network, layout)) {
-    std::map<int, Recipe> recipes{{from_ground, Recipe{}}};
+    std::map<int, Recipe> recipes;
     for (const Pull& pull : pulls) {
       Recipe& recipe = recipes[pull.source];
       quotients.add(recipe[pull.lane], pull.k, pull.m);
       quotients.add(recipe[tile + pull.lane], pull.z, pull.m);
     }
-    const int ground_row = row_of(recipes.extract(from_ground).mapped());
-    matrix_.tiles.push_back({ground_row, static_cast<int>(recipes.size())});
+    const auto take_row = [&](int source) {
+      const auto taken = recipes.extract(source);
+      return row_of(taken ? taken.mapped() : Recipe{});
+    };
+    const std::array own{take_row(from_ground), take_row(slot - tile), take_row(slot + tile)};
+    std::vector<Run>& runs = matrix_.runs;
+    if (runs.empty() || runs.back().rows != own || runs.back().terms != 0 || !recipes.empty()) {
+      runs.push_back({own, static_cast<int>(recipes.size()), 0});
+    }
+    ++runs.back().tiles;
+    slot += tile;
     for (const auto& [source, recipe] : recipes) matrix_.terms.push_back({source, row_of(recipe)});
   }
 }

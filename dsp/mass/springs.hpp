@@ -24,13 +24,16 @@ class Springs {
     int source;
     int row;
   };
-  struct Tile {
-    int ground_row;
+  /// Tiles in a row that are alike. Most links lead to the ground or along a chain, so those have rows of
+  /// their own, which stay in registers. A tile with other links is a run by itself, and has terms for them.
+  struct Run {
+    std::array<int, 3> rows;  ///< To the ground, to the tile before and to the tile after.
     int terms;
+    int tiles;
   };
   struct Matrix {
-    std::vector<Tile> tiles;
-    std::vector<Term> terms;  ///< Those of each tile in turn.
+    std::vector<Run> runs;
+    std::vector<Term> terms;  ///< Those of each run in turn.
     std::vector<Row> rows;
   };
   using Kernel = void (*)(const Matrix& matrix, const Frame& now, const Frame& next);

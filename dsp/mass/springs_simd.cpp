@@ -13,34 +13,51 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Works on differences of position, so that a body at rest far from 0 feels no force from rounding.
 void step_springs(const Springs::Matrix& matrix, const Frame& now, const Frame& next) {
   const hn::CappedTag<double, tile> d;
-  const double* const xs = now.x;
-  const double* const vs = now.v;
-  double* const next_xs = next.x;
-  double* const next_vs = next.v;
   const Springs::Row* const rows = matrix.rows.data();
-  const Springs::Term* first = matrix.terms.data();
-  size_t slot = 0;
-  for (const Springs::Tile part : matrix.tiles) {
-    const Springs::Term* const last = first + part.terms;
-    for (size_t lane = 0; lane < tile; lane += hn::Lanes(d)) {
-      const auto x = hn::Load(d, xs + slot + lane);
-      const auto v = hn::Load(d, vs + slot + lane);
-      const Springs::Row& own = rows[part.ground_row];
-      auto elastic = hn::NegMulAdd(hn::Load(d, &own.k[lane]), x, hn::Zero(d));
-      auto viscous = hn::NegMulAdd(hn::Load(d, &own.z[lane]), v, v);
-      for (const Springs::Term* term = first; term != last; ++term) {
-        const Springs::Row& row = rows[term->row];
-        const auto distance = hn::Sub(hn::LoadU(d, xs + term->source + lane), x);
-        const auto speed = hn::Sub(hn::LoadU(d, vs + term->source + lane), v);
-        elastic = hn::MulAdd(hn::Load(d, &row.k[lane]), distance, elastic);
-        viscous = hn::MulAdd(hn::Load(d, &row.z[lane]), speed, viscous);
+  for (size_t lane = 0; lane < tile; lane += hn::Lanes(d)) {
+    const double* const xs = now.x + lane;
+    const double* const vs = now.v + lane;
+    double* const next_xs = next.x + lane;
+    double* const next_vs = next.v + lane;
+    const auto k = [&](int row) HWY_ATTR { return hn::Load(d, &rows[row].k[lane]); };
+    const auto z = [&](int row) HWY_ATTR { return hn::Load(d, &rows[row].z[lane]); };
+
+    // A tile's distance and speed to the next one serve that one too.
+    auto x = hn::Load(d, xs);
+    auto v = hn::Load(d, vs);
+    auto distance = hn::Zero(d);
+    auto speed = hn::Zero(d);
+    const Springs::Term* term = matrix.terms.data();
+    size_t slot = 0;
+    for (const Springs::Run& run : matrix.runs) {
+      const auto [ground_row, before_row, after_row] = run.rows;
+      const auto k_ground = k(ground_row), k_before = k(before_row), k_after = k(after_row);
+      const auto z_ground = z(ground_row), z_before = z(before_row), z_after = z(after_row);
+      const auto move_tile = [&](auto elastic, auto viscous) HWY_ATTR {
+        elastic = hn::MulAdd(k_before, distance, elastic);
+        viscous = hn::NegMulAdd(z_before, speed, hn::NegMulAdd(z_ground, v, viscous));
+        const auto x_after = hn::Load(d, xs + slot + tile);
+        const auto v_after = hn::Load(d, vs + slot + tile);
+        distance = hn::Sub(x_after, x);
+        speed = hn::Sub(v_after, v);
+        const auto velocity =
+            hn::Sub(hn::MulAdd(z_after, speed, viscous), hn::NegMulAdd(k_after, distance, elastic));
+        hn::Store(velocity, d, next_vs + slot);
+        hn::Store(hn::Add(x, velocity), d, next_xs + slot);
+        x = x_after;
+        v = v_after;
+        slot += tile;
+      };
+
+      auto elastic = hn::Mul(k_ground, x);
+      auto viscous = v;
+      for (int left = run.terms; left != 0; --left, ++term) {
+        elastic = hn::MulAdd(k(term->row), hn::Sub(x, hn::LoadU(d, xs + term->source)), elastic);
+        viscous = hn::NegMulAdd(z(term->row), hn::Sub(v, hn::LoadU(d, vs + term->source)), viscous);
       }
-      const auto velocity = hn::Add(elastic, viscous);
-      hn::Store(velocity, d, next_vs + slot + lane);
-      hn::Store(hn::Add(x, velocity), d, next_xs + slot + lane);
+      move_tile(elastic, viscous);
+      for (int left = run.tiles - 1; left != 0; --left) move_tile(hn::Mul(k_ground, x), v);
     }
-    first = last;
-    slot += tile;
   }
 }
 
