@@ -1,0 +1,153 @@
+/** The draft as a picture, with a handle on each point of its joints, inputs and pickups. */
+
+import type { ModeShape, Point } from '../documents';
+import { Layout, nameSpot, pointOn } from '../network/layout';
+import { type Motion, Ringing, Swinging } from '../network/motion';
+import { paintNetwork } from '../network/paint';
+import { button, fill, h, setPressed } from '../ui/dom';
+import { handle, onDrag, place } from '../ui/gestures';
+import { clamp } from '../ui/numbers';
+import { type Pen, Picture, type Spot } from '../ui/picture';
+import { type Draft, type Fault, type Part, pointsOf } from './draft';
+
+export interface BenchActions {
+  select(part: Part): void;
+  strike(point: Point): void;
+  /** A point has been moved. */
+  drop(): void;
+}
+
+interface Mark {
+  element: HTMLElement;
+  part: Part;
+  point?: Point;
+}
+
+export class Bench {
+  readonly element: HTMLElement;
+  private readonly picture: Picture;
+  private readonly overlay = h('div');
+  private readonly callout = h('p', { class: 'callout', role: 'alert', hidden: true });
+  private layout = new Layout([], 0, 0);
+  private marks: Mark[] = [];
+  private motion: Motion;
+  private fault?: Fault;
+
+  constructor(
+    private readonly draft: Draft,
+    private readonly actions: BenchActions,
+    until: AbortSignal,
+  ) {
+    const paint = (pen: Pen, elapsed: number) => {
+      const moving = this.motion.advance(elapsed);
+      paintNetwork(pen, this.layout, draft.network.joints, this.motion, this.fault?.part);
+      return moving;
+    };
+    this.motion = new Ringing(draft.network);
+    this.picture = new Picture('The network being built', paint, until, () => this.arrange());
+    this.element = this.picture.element;
+    this.element.append(this.overlay, this.callout);
+    this.element.classList.add('playable');
+    onDrag(this.element, (event) => {
+      const spot = this.picture.spot(event);
+      const frame = event.target instanceof HTMLCanvasElement ? this.layout.nearest(spot, 0) : undefined;
+      if (!frame) return undefined;
+      actions.select(frame.object);
+      actions.strike(pointOn(frame, spot));
+      return {};
+    });
+  }
+
+  /** Follows the draft. The marks stay while they can, as one of them may have the focus. */
+  update(): void {
+    const marksOf = (part: Part): Omit<Mark, 'element'>[] =>
+      'shape' in part ? [{ part }] : pointsOf(part).map((point) => ({ part, point }));
+    const wanted = this.draft.parts().flatMap(marksOf);
+    this.marks = wanted.map(({ part, point }) => {
+      const kept = this.marks.find((mark) => mark.part === part && mark.point === point);
+      return kept ?? { part, point, element: point ? this.handleFor(part, point) : this.nameFor(part) };
+    });
+    const elements = this.marks.map((mark) => mark.element);
+    const shown = this.overlay.children;
+    if (elements.length !== shown.length || elements.some((element, index) => element !== shown[index])) {
+      fill(this.overlay, ...elements);
+    }
+    for (const mark of this.marks) this.label(mark);
+    this.showShape(undefined);
+    this.arrange();
+  }
+
+  select(part: Part | undefined): void {
+    for (const mark of this.marks) setPressed(mark.element, mark.part === part);
+  }
+
+  ring(point: Point): void {
+    const ringing = this.motion instanceof Ringing ? this.motion : new Ringing(this.draft.network);
+    ringing.strike(point, 0.8);
+    this.motion = ringing;
+    this.picture.wake();
+  }
+
+  showShape(shape: ModeShape | undefined): void {
+    this.motion = shape ? new Swinging(shape) : new Ringing(this.draft.network);
+    this.picture.wake();
+  }
+
+  showFault(fault: Fault | undefined): void {
+    this.fault = fault;
+    this.callout.hidden = !fault?.part;
+    this.callout.textContent = fault?.part ? `${this.draft.titleOf(fault.part)}, ${fault.text}` : '';
+    for (const mark of this.marks) mark.element.classList.toggle('faulty', mark.part === fault?.part);
+    this.arrange();
+  }
+
+  private label({ element, part, point }: Mark): void {
+    const title = this.draft.titleOf(part);
+    const text = element.querySelector('span');
+    if (text) text.textContent = title;
+    element.ariaLabel = element.title = point ? `${title} on ${point.object}` : `Select ${title}`;
+  }
+
+  private nameFor(part: Part): HTMLElement {
+    const element = button('', () => this.actions.select(part), { class: 'name' });
+    element.append(h('span'));
+    return element;
+  }
+
+  private handleFor(part: Part, point: Point): HTMLElement {
+    const list = this.draft.listOf(part);
+    const move = (spot: Spot, byKey: boolean) => {
+      const frame = (byKey && this.layout.frameOf(point.object)) || this.layout.nearest(spot);
+      if (frame) Object.assign(point, pointOn(frame, spot));
+      this.arrange();
+    };
+    const named = list !== 'joints' && pointsOf(part)[0] === point;
+    const drop = () => this.actions.drop();
+    const element = handle(this.picture, {
+      label: '',
+      class: list,
+      text: named ? ' ' : undefined,
+      move,
+      drop,
+    });
+    for (const type of ['focus', 'pointerdown'])
+      element.addEventListener(type, () => this.actions.select(part));
+    return element;
+  }
+
+  private arrange(): void {
+    const { width, height } = this.picture;
+    this.layout = new Layout(this.draft.network.objects, width, height);
+    for (const { element, part, point } of this.marks) {
+      const frame = this.layout.frames.find(({ object }) => object === part);
+      const spot = point ? this.layout.locate(point) : frame && nameSpot(frame);
+      element.hidden = !spot;
+      if (!spot) continue;
+      place(element, spot);
+      if (part !== this.fault?.part) continue;
+      const below = frame ? { x: frame.x + frame.width / 2, y: frame.y + frame.height / 2 } : spot;
+      place(this.callout, { x: clamp(below.x, 140, width - 140), y: Math.min(below.y + 18, height - 80) });
+    }
+    this.picture.wake();
+  }
+}

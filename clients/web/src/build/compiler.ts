@@ -1,0 +1,69 @@
+import type { ModeShape, ModeTable } from '../documents';
+import { type Session, reasonOf } from '../session';
+import { Emitter } from '../tutti';
+
+export type Outcome =
+  | { state: 'running'; fraction: number }
+  | { state: 'done'; table: ModeTable; text: string }
+  | { state: 'failed'; error: string };
+
+interface Job {
+  state: 'waiting' | 'running' | 'done' | 'failed' | 'cancelled';
+  fraction: number;
+  error?: string;
+}
+
+const POLL_MS = 60;
+
+/** Keeps one solver job on the newest text that it was given. Only that text's outcome is reported. */
+export class Compiler {
+  readonly outcomes = new Emitter<Outcome>();
+  private readonly path = `/api/jobs/editor-${Math.random().toString(36).slice(2, 8)}`;
+  private waiting?: string;
+  private busy = false;
+
+  constructor(
+    private readonly session: Session,
+    private readonly until: AbortSignal,
+  ) {}
+
+  compile(text: string): void {
+    this.waiting = text;
+    this.outcomes.emit({ state: 'running', fraction: 0 });
+    if (!this.busy) void this.work();
+  }
+
+  shape(mode: number): Promise<ModeShape> {
+    return this.session.http.json(`${this.path}/shapes/${mode}?columns=96&rows=48`);
+  }
+
+  private get superseded(): boolean {
+    return this.waiting !== undefined || this.until.aborted;
+  }
+
+  private async work(): Promise<void> {
+    this.busy = true;
+    while (this.waiting !== undefined && !this.until.aborted) {
+      const text = this.waiting;
+      this.waiting = undefined;
+      const outcome = await this.solve(text).catch(
+        (error): Outcome => ({ state: 'failed', error: reasonOf(error) }),
+      );
+      if (outcome && !this.superseded) this.outcomes.emit(outcome);
+    }
+    this.busy = false;
+  }
+
+  private async solve(text: string): Promise<Outcome | undefined> {
+    const { http } = this.session;
+    let job = await http.json<Job>(this.path, 'PUT', text);
+    while (job.state === 'waiting' || job.state === 'running') {
+      if (this.superseded) return void (await http.fetch(this.path, 'DELETE'));
+      this.outcomes.emit({ state: 'running', fraction: job.fraction });
+      await new Promise((resolve) => setTimeout(resolve, POLL_MS));
+      job = await http.json<Job>(this.path);
+    }
+    if (job.state !== 'done') return { state: 'failed', error: job.error || 'The compile was cancelled' };
+    return { state: 'done', table: await http.json<ModeTable>(`${this.path}/modes`), text };
+  }
+}

@@ -1,0 +1,52 @@
+import { type Visit, joinForm } from './join';
+import { Session, reasonOf } from './session';
+import { shell } from './shell';
+import { fill } from './ui/dom';
+import { Kept } from './ui/storage';
+
+/** A reload rejoins at once. The key goes with the tab; only the name stays on the device. */
+const thisVisit = new Kept<Partial<Visit>>('tutti-visit', 'sessionStorage');
+const lastName = new Kept<string>('tutti-name', 'localStorage');
+
+/** A join link carries its key after the #. It leaves the address bar, which an audience may see. */
+function takeKey(): string | undefined {
+  const key = new URLSearchParams(location.hash.slice(1)).get('key');
+  if (key !== null) history.replaceState(null, '', location.pathname);
+  return key ?? undefined;
+}
+
+function ask(earlier: Partial<Visit>, problem = ''): void {
+  thisVisit.set({ key: earlier.key });
+  fill(document.body, joinForm(earlier, problem, join));
+}
+
+function join(visit: Visit): void {
+  const session = new Session(location.origin, visit);
+  const { connection, monitor } = session;
+  const staying = new AbortController();
+  const leave = (problem?: string) => {
+    staying.abort();
+    monitor.close();
+    connection.close();
+    ask(visit, problem);
+  };
+  // A server that was started again may have new keys.
+  connection.refusals.on((refusal) => refusal.address === '/server/hello' && leave(reasonOf(refusal)));
+  const enter = () => {
+    lastName.set(visit.name);
+    monitor.changed.on(() => thisVisit.set({ ...visit, listen: monitor.listening }), staying.signal);
+    monitor.listen(visit.listen);
+    fill(document.body, ...shell(session, () => leave(), staying.signal));
+  };
+  connection.ready().then(enter, () => undefined);
+}
+
+function start(): void {
+  const { name, key, listen = true } = thisVisit.get() ?? {};
+  const given = takeKey() ?? key;
+  if (name) join({ name, key: given, listen });
+  else ask({ name: lastName.get(), key: given });
+}
+
+addEventListener('hashchange', () => location.hash.startsWith('#key=') && location.reload());
+start();

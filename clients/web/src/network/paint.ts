@@ -1,0 +1,169 @@
+/** Draws a modal network: strings, bars, plates and the joints between them. */
+
+import { type Joint, edgesOf, isFlat } from '../documents';
+import { clamp } from '../ui/numbers';
+import { INK, type Pen, type Spot, disc, faded, line, ring, stroke } from '../ui/picture';
+import type { Frame, Layout } from './layout';
+import type { Grid, Motion } from './motion';
+
+const peakOf = (grid?: Grid) => clamp(grid?.values.reduce((peak, v) => Math.max(peak, Math.abs(v)), 0) ?? 0);
+
+const thicknessOf = ({ height }: Frame) => Math.min(0.82 * height, 44);
+
+/** An upright frame with x and y exchanged, to be painted through a pen that exchanges them back. */
+function lying(frame: Frame): Frame {
+  const { x, y, width, height } = frame;
+  return frame.upright ? { ...frame, x: y, y: x, width: height, height: width } : frame;
+}
+
+function curveOf({ x, y, width, height }: Frame, grid: Grid | undefined, swing: number): Spot[] {
+  const values = grid ? [...grid.values] : [0, 0];
+  return values.map((value, index) => ({
+    x: x + (width * index) / (values.length - 1),
+    y: y + height / 2 + swing * height * Math.tanh(value),
+  }));
+}
+
+/** A clamp is a block and a support a peg. A free end has nothing. */
+function paintEnds(pen: Pen, { object, x, y, width, height }: Frame, thickness: number): void {
+  [...edgesOf(object).slice(0, 2)].forEach((edge, end) => {
+    const spot = { x: x + end * width, y: y + height / 2 };
+    const reach = thickness / 2 + Math.min(8, height / 4);
+    if (edge === 'C')
+      line(
+        pen,
+        [-reach, reach].map((dy) => ({ x: spot.x, y: spot.y + dy })),
+        '#8a7f6d',
+        6,
+      );
+    if (edge !== 'S') return;
+    disc(pen, spot, 5, INK.night);
+    ring(pen, spot, 5, '#8a7f6d', 2);
+  });
+}
+
+function paintString(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string, gauge: number): void {
+  const curve = curveOf(frame, grid, 0.42);
+  const peak = peakOf(grid);
+  line(pen, curve, faded(colour, 0.04 + 0.1 * peak), gauge + 16);
+  line(pen, curve, faded(colour, 0.08 + 0.25 * peak), gauge + 6);
+  line(pen, curve, faded(colour, 0.85), gauge);
+  line(pen, curve, faded('#fff6e6', 0.25 + peak), gauge / 2.5);
+}
+
+function paintBar(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string): void {
+  const curve = curveOf(frame, grid, 0.14);
+  const thickness = thicknessOf(frame);
+  const side = (offset: number) => curve.map(({ x, y }) => ({ x, y: y + offset }));
+  const light = 0.4 * peakOf(grid);
+  const shade = pen.createLinearGradient(0, frame.y, 0, frame.y + frame.height);
+  shade.addColorStop(0, faded(colour, 0.55 + light));
+  shade.addColorStop(1, faded(colour, 0.12 + light));
+  pen.beginPath();
+  for (const { x, y } of [...side(-thickness / 2), ...side(thickness / 2).reverse()]) pen.lineTo(x, y);
+  pen.closePath();
+  pen.fillStyle = shade;
+  pen.fill();
+  stroke(pen, faded(colour, 0.7 + light), 1.5);
+}
+
+let scratch: HTMLCanvasElement | undefined;
+
+/** Crests glow warm and troughs cool, which leaves the nodal lines dark as in Chladni's figures. */
+function paintGlow(pen: Pen, { x, y, width, height }: Frame, { columns, rows, values }: Grid): void {
+  const image = new ImageData(columns, rows);
+  values.forEach((value, index) => {
+    const colour = value > 0 ? [255, 200, 125] : [70, 215, 200];
+    image.data.set([...colour, 215 * Math.tanh(1.1 * Math.abs(value))], 4 * index);
+  });
+  scratch ??= document.createElement('canvas');
+  if (scratch.width !== columns || scratch.height !== rows) [scratch.width, scratch.height] = [columns, rows];
+  scratch.getContext('2d')?.putImageData(image, 0, 0);
+  pen.drawImage(scratch, 0.5, 0.5, columns - 1, rows - 1, x, y, width, height);
+}
+
+/** A lattice of grains that the surface lifts. */
+function paintGrains(pen: Pen, { x, y, width, height }: Frame, grid: Grid | undefined, colour: string): void {
+  const [across, down] = [width, height].map((length) => clamp(Math.round(length / 20), 3, 24));
+  pen.fillStyle = faded(colour, 0.5);
+  for (let row = 1; row < down; row++) {
+    for (let column = 1; column < across; column++) {
+      const [u, v] = [column / across, row / down];
+      const index =
+        grid && Math.round(v * (grid.rows - 1)) * grid.columns + Math.round(u * (grid.columns - 1));
+      const lift = Math.tanh(grid?.values[index ?? 0] ?? 0);
+      pen.fillRect(x + u * width - 0.8, y + v * height - 0.8 - 7 * lift, 1.6, 1.6);
+    }
+  }
+}
+
+function paintPlate(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string): void {
+  const { x, y, width, height } = frame;
+  const sheen = pen.createLinearGradient(x, y, x + width, y + height);
+  sheen.addColorStop(0, faded(colour, 0.2));
+  sheen.addColorStop(0.6, faded(colour, 0.06));
+  sheen.addColorStop(1, faded(colour, 0.11));
+  pen.fillStyle = sheen;
+  pen.fillRect(x, y, width, height);
+  if (grid) paintGlow(pen, frame, grid);
+  paintGrains(pen, frame, grid, colour);
+
+  const corner = (right: number, bottom: number) => ({ x: x + right * width, y: y + bottom * height });
+  const sides = [0, 1].map((end) => [corner(end, 0), corner(end, 1)]);
+  const ends = [0, 1].map((end) => [corner(0, end), corner(1, end)]);
+  [...sides, ...ends].forEach((edge, index) => {
+    const hold = edgesOf(frame.object)[index];
+    line(pen, edge, faded(colour, hold === 'F' ? 0.3 : 0.8), hold === 'C' ? 5 : hold === 'S' ? 2 : 1);
+  });
+}
+
+function paintJoint(pen: Pen, layout: Layout, joint: Joint, colour: string): void {
+  const from = layout.locate(joint.from);
+  if (!from) return;
+  const to = (joint.to && layout.locate(joint.to)) ?? { x: from.x, y: from.y + 22 };
+  const sag = joint.to ? Math.min(40, Math.hypot(to.x - from.x, to.y - from.y) / 6) : 0;
+  pen.setLineDash(joint.stiffness === undefined ? [] : [2, 5]);
+  pen.beginPath();
+  pen.moveTo(from.x, from.y);
+  pen.quadraticCurveTo((from.x + to.x) / 2, (from.y + to.y) / 2 + sag, to.x, to.y);
+  stroke(pen, faded(colour, 0.4), 1.25);
+  pen.setLineDash([]);
+  disc(pen, from, 3, colour);
+  if (joint.to) disc(pen, to, 3, colour);
+  else
+    line(
+      pen,
+      [-7, 7].map((dx) => ({ x: to.x + dx, y: to.y })),
+      colour,
+      2,
+    );
+}
+
+const COLOURS = { string: INK.brass, bar: '#e88f5e', plate: INK.glass, membrane: '#e6d3ae' };
+
+/** `faulty` is an object or joint to be shown in red. */
+export function paintNetwork(
+  pen: Pen,
+  layout: Layout,
+  joints: Joint[],
+  motion: Motion,
+  faulty?: unknown,
+): void {
+  const lanes = layout.frames.filter(({ object }) => !isFlat(object));
+  const longest = Math.max(...lanes.map((frame) => lying(frame).width));
+  for (const frame of layout.frames) {
+    const { object } = frame;
+    const grid = motion.gridOf(object.name);
+    const colour = object === faulty ? INK.alarm : (COLOURS[object.shape] ?? INK.dim);
+    const lane = lying(frame);
+    pen.save();
+    if (frame.upright) pen.transform(0, 1, 1, 0, 0, 0);
+    if (isFlat(object)) paintPlate(pen, frame, grid, colour);
+    else if (object.shape === 'bar') paintBar(pen, lane, grid, colour);
+    else paintString(pen, lane, grid, colour, 1 + 2.6 * (lane.width / longest) ** 3);
+    if (!isFlat(object) && !frame.upright)
+      paintEnds(pen, lane, object.shape === 'bar' ? thicknessOf(lane) : 2);
+    pen.restore();
+  }
+  for (const joint of joints) paintJoint(pen, layout, joint, joint === faulty ? INK.alarm : INK.text);
+}

@@ -1,0 +1,188 @@
+/** A mass network as the server sees it move, with its links taking hold and letting go. */
+
+import type { Sketch } from '../documents';
+import { type Entry, fromFader, toFader } from '../tutti';
+import { h, trigger } from '../ui/dom';
+import { type Drag, onDrag, place } from '../ui/gestures';
+import { clamp } from '../ui/numbers';
+import { INK, type Pen, Picture, type Spot, disc, faded, line, ring, stroke, write } from '../ui/picture';
+import { ripple } from './ripples';
+import { type Voice, velocityOf } from './voice';
+
+interface Input {
+  name: string;
+  /** The index of the point that it acts on. */
+  point: number;
+  /** What a drag moves, if it can be held as well as struck. */
+  held?: Entry;
+  button: HTMLElement;
+}
+
+interface Bond {
+  holds: boolean;
+  /** From 1 at a change down to 0. */
+  flash: number;
+}
+
+/** The sketch's point for a document's `name`, `body.3` or `body@0.25`, or the nearest that is drawn. */
+function findPoint({ points }: Sketch, name: string): number {
+  const exact = points.findIndex((point) => point.name === name);
+  if (exact >= 0) return exact;
+  const [body, fractions = '0.5'] = name.split('@');
+  const members = points.filter((point) => point.name.startsWith(`${body.split('.')[0]}.`));
+  const [u, v = 0.5] = fractions.split(',').map(Number);
+  const along = (values: number[], share: number) =>
+    Math.min(...values) * (1 - share) + Math.max(...values) * share;
+  const aim = {
+    x: along(
+      members.map(({ x }) => x),
+      u,
+    ),
+    y: along(
+      members.map(({ y }) => y),
+      v,
+    ),
+  };
+  const distance = ({ x, y }: Spot) => Math.hypot(x - aim.x, y - aim.y);
+  return points.indexOf(members.sort((a, b) => distance(a) - distance(b))[0]);
+}
+
+export class MassSurface {
+  readonly element: HTMLElement;
+  private readonly picture: Picture;
+  private readonly inputs: Input[];
+  private readonly bonds = new Map<string, Bond>();
+  private readonly status = h('p', { class: 'bonds' });
+  private positions: number[] = [];
+  /** The displacement that is drawn at full swing. It follows the largest one, slowly on the way down. */
+  private scale = 1e-6;
+
+  constructor(
+    private readonly voice: Voice,
+    private readonly sketch: Sketch,
+  ) {
+    const { session, path, until } = voice;
+    const paint = (pen: Pen, elapsed: number) => this.paint(pen, elapsed);
+    this.picture = new Picture(`The masses and links of ${voice.name}`, paint, until, () => this.arrange());
+    this.inputs = (voice.instrument.mass?.inputs ?? []).map(({ name, points }) => ({
+      name,
+      point: findPoint(sketch, points?.[0] ?? name),
+      held: voice.entry(`${name}/position`) ?? voice.entry(`${name}/force`),
+      button: trigger(name, () => voice.strike(`${name}/strike`), {
+        class: 'name',
+        'aria-label': `Strike ${name}`,
+      }),
+    }));
+    this.element = this.picture.element;
+    this.element.classList.add('playable');
+    this.element.append(this.status, ...this.inputs.map((input) => input.button));
+
+    onDrag(this.element, (event) => this.land(event));
+    voice.bindDigits(this.inputs.map((input) => () => voice.strike(`${input.name}/strike`)));
+    voice.touches.on(({ name, player }) => {
+      const input = name === 'strike' ? this.inputs[0] : this.inputs.find((i) => name === `${i.name}/strike`);
+      if (input) ripple(this.element, this.rest(input.point), player);
+    });
+    session.follow(`/voice/${voice.name}/positions`, (args) => this.move(args.map(Number)), until);
+    session.hear(`${path}/stuck`, ([link]) => this.bond(String(link), true), until);
+    session.hear(`${path}/broken`, ([link]) => this.bond(String(link), false), until);
+  }
+
+  private rest(index: number): Spot {
+    const { x, y } = this.sketch.points[index] ?? { x: 0.5, y: 0.5 };
+    const { width, height } = this.picture;
+    return { x: width * (0.07 + 0.86 * x), y: height * (0.14 + 0.72 * y) };
+  }
+
+  private arrange(): void {
+    const taken: Spot[] = [];
+    for (const { point, button } of this.inputs) {
+      const spot = { x: this.rest(point).x, y: this.rest(point).y - 34 };
+      while (taken.some(({ x, y }) => Math.abs(x - spot.x) < 60 && Math.abs(y - spot.y) < 26)) spot.y += 28;
+      taken.push(spot);
+      place(button, spot);
+    }
+  }
+
+  /** A touch plays the nearest input: a tap strikes it, and a drag pulls it if it can be held. */
+  private land(down: PointerEvent): Drag | undefined {
+    const start = this.picture.spot(down);
+    const distance = ({ point }: Input) =>
+      Math.hypot(this.rest(point).x - start.x, this.rest(point).y - start.y);
+    const [input] = [...this.inputs].sort((a, b) => distance(a) - distance(b));
+    if (!input) return undefined;
+    const strike = () => this.voice.strike(`${input.name}/strike`, velocityOf(down));
+    if (!input.held) return void strike();
+
+    const { session } = this.voice;
+    const { address, ranges } = input.held;
+    const from = toFader(ranges[0], Number(session.value(address)?.[0]));
+    let pulled = false;
+    return {
+      move: (event) => {
+        const rise = start.y - this.picture.spot(event).y;
+        pulled ||= Math.abs(rise) > 4;
+        if (pulled) session.set(address, fromFader(ranges[0], from + (2 * rise) / this.picture.height));
+      },
+      end: () => pulled || strike(),
+    };
+  }
+
+  private move(positions: number[]): void {
+    this.positions = positions;
+    // A hammer that has flown off must not flatten all the rest, so the farthest tenth does not count.
+    const sizes = positions.map(Math.abs).sort((a, b) => a - b);
+    this.scale = Math.max(0.995 * this.scale, sizes[Math.floor(0.9 * (sizes.length - 1))] ?? 0, 1e-6);
+    this.picture.wake();
+  }
+
+  private bond(link: string, holds: boolean): void {
+    this.bonds.set(link, { holds, flash: 1 });
+    this.status.textContent = `${link} ${holds ? 'took hold' : 'let go'}`;
+    this.picture.wake();
+  }
+
+  private paint(pen: Pen, elapsed: number): boolean {
+    const { points, links } = this.sketch;
+    const swing = 0.13 * this.picture.height;
+    const lifts = points.map((_, index) => Math.tanh((0.7 * (this.positions[index] ?? 0)) / this.scale));
+    const spots = lifts.map((lift, index) => ({
+      x: this.rest(index).x,
+      y: this.rest(index).y - swing * lift,
+    }));
+
+    pen.beginPath();
+    for (const { from, to } of links.filter((link) => !link.name)) {
+      pen.moveTo(spots[from].x, spots[from].y);
+      pen.lineTo(spots[to].x, spots[to].y);
+    }
+    stroke(pen, faded(INK.brass, 0.1), 7);
+    stroke(pen, faded(INK.brass, 0.7), 1.25);
+
+    for (const { name, from, to } of links) if (name) this.paintBond(pen, name, spots[from], spots[to]);
+    const radius = clamp(this.picture.width / 5 / Math.sqrt(points.length) / 6, 1.2, 7);
+    spots.forEach((spot, index) => disc(pen, spot, radius, faded('#ffe2b3', 0.65 + Math.abs(lifts[index]))));
+    for (const { point } of this.inputs) if (spots[point]) ring(pen, spots[point], radius + 7, INK.text, 1.5);
+
+    for (const bond of this.bonds.values()) bond.flash = Math.max(0, bond.flash - 2 * elapsed);
+    return [...this.bonds.values()].some((bond) => bond.flash > 0);
+  }
+
+  /** A link that holds is solid, and one that has let go is broken. Until it reports, it is grey.
+   * Only one that holds or has just changed shows its name. */
+  private paintBond(pen: Pen, name: string, from: Spot, to: Spot): void {
+    const bond = this.bonds.get(name);
+    const colour = !bond ? INK.dim : bond.holds ? INK.glass : INK.alarm;
+    const middle = { x: (from.x + to.x) / 2, y: (from.y + to.y) / 2 };
+    pen.setLineDash(bond?.holds ? [] : [2, 7]);
+    line(
+      pen,
+      [from, to],
+      faded(colour, bond?.holds ? 1 : 0.35 + (bond?.flash ?? 0)),
+      bond?.holds ? 3.5 : 1.5,
+    );
+    pen.setLineDash([]);
+    if (bond?.flash) ring(pen, middle, 8 + 26 * (1 - bond.flash), faded(colour, bond.flash), 2);
+    if (bond?.holds || bond?.flash) write(pen, name, { x: middle.x + 10, y: middle.y }, colour, 'left');
+  }
+}

@@ -1,0 +1,50 @@
+/** A generated control for every parameter that a voice's surface does not show. */
+
+import type { Entry } from '../tutti';
+import { controlsFor } from '../ui/controls';
+import { h } from '../ui/dom';
+import { USUAL_VELOCITY, type Voice } from './voice';
+
+const COMMON = ['gain', 'mute', 'aed', 'xyz', 'spread', 'channel', 'adm', 'orbit'];
+const MIX = 'level and place';
+
+/** Whether the server gives every voice a parameter of that name. */
+export const isCommon = (name: string) => COMMON.includes(name.split('/')[0]);
+
+function groupOf(name: string): string {
+  const slash = name.lastIndexOf('/');
+  return slash >= 0 ? name.slice(0, slash) : isCommon(name) ? MIX : '';
+}
+
+export function parameterList(voice: Voice): HTMLElement[] {
+  const root = `/voice/${voice.name}/`;
+  const groups = new Map<string, Entry[]>([
+    ['', []],
+    [MIX, []],
+  ]);
+  for (const entry of voice.entries) {
+    if (!['number', 'choice', 'text', 'trigger'].includes(entry.kind) || voice.shown.has(entry)) continue;
+    const group = groupOf(entry.address.slice(root.length));
+    groups.set(group, [...(groups.get(group) ?? []), entry]);
+  }
+
+  const fire = (address: string) => voice.fire(address, USUAL_VELOCITY);
+  const controls = (entries: Entry[]) => {
+    const label = ({ address }: Entry) => address.slice(address.lastIndexOf('/') + 1);
+    const all = entries.flatMap((entry) =>
+      controlsFor(voice.session, entry, label(entry), fire, voice.until),
+    );
+    return h('div', { class: 'controls' }, ...all);
+  };
+  // A network can have hundreds of parameters, so a group is built when it is first opened.
+  const fold = (title: string, entries: Entry[]) => {
+    const element = h('details', { 'aria-label': title }, h('summary', {}, title));
+    element.addEventListener('toggle', () => element.append(controls(entries)), { once: true });
+    return element;
+  };
+  const inner = voice.path.slice(root.length);
+  return [...groups]
+    .filter(([, entries]) => entries.length > 0)
+    .map(([title, entries]) => (title === '' || title === inner ? controls(entries) : fold(title, entries)))
+    .sort((a, b) => Number(a.tagName === 'DETAILS') - Number(b.tagName === 'DETAILS'));
+}

@@ -1,0 +1,26 @@
+import { h } from '../ui/dom';
+import { place } from '../ui/gestures';
+import type { Spot } from '../ui/picture';
+
+/** Every page gives a player the same colour. */
+export function colourOf(player: string): string {
+  const hash = [...player].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 7);
+  return `hsl(${Math.round(hash * 137.5) % 360} 85% 74%)`;
+}
+
+const MOST_RIPPLES = 24;
+
+/** Marks a touch on `surface` for a moment, with the name of the player unless it is this one. */
+export function ripple(surface: HTMLElement, spot: Spot, player?: string): void {
+  const earlier = surface.querySelectorAll(':scope > .ripple');
+  if (earlier.length >= MOST_RIPPLES) earlier[0].remove();
+  const mark: HTMLElement = h(
+    'div',
+    { class: 'ripple', onanimationend: (event: Event) => event.target === mark && mark.remove() },
+    h('i'),
+    player && h('span', {}, player),
+  );
+  if (player) mark.style.color = colourOf(player);
+  place(mark, spot);
+  surface.append(mark);
+}

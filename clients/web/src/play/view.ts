@@ -1,0 +1,171 @@
+import type { Instrument, Sketch } from '../documents';
+import { type Session, rows } from '../session';
+import { button, fill, h, labelled, renewable, select, setPressed, toggle } from '../ui/dom';
+import { loudness } from '../ui/numbers';
+import { Kept } from '../ui/storage';
+import { fieldSurface } from './field-surface';
+import { MassSurface } from './mass-surface';
+import { NetworkSurface } from './network-surface';
+import { padSurface, padsOf } from './pad-surface';
+import { parameterList } from './parameters';
+import { type Timing, Voice, timing } from './voice';
+
+export const chosenVoice = new Kept<string>('tutti-voice', 'sessionStorage');
+const chosenMix = new Kept<string>('tutti-mix', 'sessionStorage');
+
+/** A patch is played through the last voice in it, which is the one that is heard. */
+async function innermost(
+  session: Session,
+  given: Instrument | string,
+  path: string,
+): Promise<[Instrument, string]> {
+  const library = typeof given === 'string' ? given : given.library;
+  if (library)
+    return innermost(session, await session.http.json(`/api/library/instruments/${library}`), path);
+  const last = (given as Instrument).patch?.voices.at(-1);
+  return last ? innermost(session, last.instrument, `${path}/${last.name}`) : [given as Instrument, path];
+}
+
+async function surfaceOf(voice: Voice): Promise<HTMLElement> {
+  const { instrument, name, path, session } = voice;
+  if (instrument.modal) return new NetworkSurface(voice, instrument.modal).element;
+  if (instrument.mass && path === `/voice/${name}`) {
+    return new MassSurface(voice, await session.http.json<Sketch>(`/api/voices/${name}/sketch`)).element;
+  }
+  const pads = padsOf(voice).length;
+  return pads > 1 || (pads === 1 && !instrument.grain) ? padSurface(voice) : fieldSurface(voice);
+}
+
+function claimButton({ session, name, until }: Voice): HTMLElement {
+  const element = toggle('Claim', (on) => session.run(on ? '/server/claim' : '/server/release', name), {
+    title: 'Keeps the other players from playing this voice',
+  });
+  session.follow(
+    '/server/claims',
+    (args) => {
+      const holder = rows(args, 2).find(([target]) => target === name)?.[1];
+      const mine = holder === session.identity.name;
+      element.textContent = holder === undefined ? 'Claim' : mine ? 'Yours' : `Held by ${holder}`;
+      element.disabled = holder !== undefined && !mine;
+      setPressed(element, mine);
+    },
+    until,
+  );
+  return element;
+}
+
+function preferences({ session, name }: Voice): HTMLElement {
+  const applyMix = (mix: string) => {
+    chosenMix.set(mix);
+    const master = mix === 'all' ? 1 : mix === 'more' ? 0.35 : 0;
+    session.monitor.setMix({ master, outputs: mix === 'all' ? {} : { [name]: 0.7 } });
+  };
+  const mix = chosenMix.get() ?? 'all';
+  applyMix(mix);
+  const timings: [Timing, string][] = [
+    ['now', 'at once'],
+    ['steady', 'steadily'],
+    ['beat', 'on the beat'],
+  ];
+  return h(
+    'div',
+    { class: 'row' },
+    labelled(
+      'Strikes land',
+      select(timings, (value) => timing.set(value as Timing), timing.get()),
+    ),
+    labelled(
+      'I hear',
+      select(
+        [
+          ['all', 'everyone'],
+          ['more', 'more of this'],
+          ['only', 'only this'],
+        ],
+        applyMix,
+        mix,
+      ),
+    ),
+  );
+}
+
+async function openVoice(session: Session, name: string, until: AbortSignal): Promise<HTMLElement[]> {
+  const root = `/voice/${name}`;
+  const [entries, document] = await Promise.all([
+    session.describe(root),
+    session.http.json<Instrument>(`/api/voices/${name}/instrument`),
+  ]);
+  const [instrument, path] = await innermost(session, document, root);
+  until.throwIfAborted();
+  session.connection.subscribe(root, until);
+  const voice = new Voice(session, name, path, instrument, entries, until);
+  const surface = h('section', { class: 'surface', 'aria-label': 'Instrument' }, await surfaceOf(voice));
+  const kind = String(session.value(`${root}/instrument`)?.[0] ?? '');
+  const side = h(
+    'aside',
+    { class: 'side', 'aria-label': 'Controls' },
+    h('header', {}, h('h2', {}, name, kind !== name && h('small', {}, kind)), claimButton(voice)),
+    document.description && h('p', { class: 'hint' }, document.description),
+    ...parameterList(voice),
+    preferences(voice),
+  );
+  return [surface, side];
+}
+
+function emptyStage(session: Session): HTMLElement {
+  const advice = session.conducts
+    ? h(
+        'p',
+        {},
+        h('a', { href: '#conduct' }, 'Add a voice'),
+        ' or ',
+        h('a', { href: '#build' }, 'build one'),
+        '.',
+      )
+    : h('p', {}, 'Voices appear here as the conductor adds them.');
+  return h('section', { class: 'surface empty' }, h('h2', {}, 'The stage is empty'), advice);
+}
+
+export function playView(session: Session, until: AbortSignal): HTMLElement {
+  const chips = h('nav', { class: 'chips', 'aria-label': 'Voices' });
+  const body = h('div', { class: 'workspace' });
+  const [renewChips, renewVoice] = [renewable(until), renewable(until)];
+  let current: string | undefined;
+
+  const open = (name: string | undefined) => {
+    current = name;
+    for (const chip of chips.children) setPressed(chip, chip.textContent === name);
+    const shown = renewVoice();
+    if (name === undefined) return fill(body, emptyStage(session));
+    session.attempt(
+      openVoice(session, name, shown).then((parts) => shown.aborted || fill(body, ...parts)),
+      shown,
+    );
+  };
+  const chip = (name: string, listed: AbortSignal) => {
+    const element = button(name, () => {
+      chosenVoice.set(name);
+      open(name);
+    });
+    setPressed(element, name === current);
+    const glow = (level: number) => element.style.setProperty('--level', loudness(level).toFixed(1));
+    session.watch(`/voice/${name}/level`, ([level]) => glow(Number(level)), listed);
+    return element;
+  };
+
+  session.connection.subscribe('/voice/*/level', until);
+  session.follow(
+    '/graph/voices',
+    (args) => {
+      const [names, listed] = [args.map(String), renewChips()];
+      fill(chips, ...names.map((name) => chip(name, listed)));
+      const wanted = [chosenVoice.get(), current].find((name) => name && names.includes(name)) ?? names[0];
+      if (wanted !== current || wanted === undefined) open(wanted);
+    },
+    until,
+  );
+  session.connection.paths.on(({ command, path }) => {
+    if (command !== 'PATH_REMOVED' && path === `/voice/${current}`) open(current);
+  }, until);
+  return h('div', { class: 'play' }, chips, body);
+}

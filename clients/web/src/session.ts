@@ -1,0 +1,134 @@
+import type { Library } from './documents';
+import { Monitor } from './listen/monitor';
+import { type Argument, Connection, Emitter, type Entry, Http, type Identity } from './tutti';
+
+type Watcher = (args: Argument[]) => void;
+
+/** One player's visit: the connection, and the latest value of each address that the page shows. */
+export class Session {
+  readonly connection: Connection;
+  readonly http: Http;
+  readonly monitor: Monitor;
+  /** What the player should be told. */
+  readonly news = new Emitter<{ text: string; bad: boolean }>();
+
+  private readonly values = new Map<string, Argument[]>();
+  private readonly watchers = new Map<string, Emitter<Argument[]>>();
+  private readonly asking = new Set<string>();
+
+  constructor(
+    url: string,
+    readonly identity: Identity,
+  ) {
+    this.connection = new Connection(url, identity);
+    this.http = new Http(url, identity.key);
+    this.monitor = new Monitor(url);
+    this.connection.status.on((role) => role && this.values.clear());
+    this.connection.messages.on(({ address, args }) => {
+      if (address === '/warning') this.tell(String(args[1]));
+      else this.store(address, args);
+    });
+    this.connection.refusals.on((refusal) => {
+      this.complain(refusal);
+      this.restore(refusal.address);
+    });
+  }
+
+  get conducts(): boolean {
+    return this.connection.role === 'conductor';
+  }
+
+  value(address: string): Argument[] | undefined {
+    return this.values.get(address);
+  }
+
+  /** Calls `watcher` with the value, now if it is known and at each change. Something must subscribe. */
+  watch(address: string, watcher: Watcher, until: AbortSignal): void {
+    this.listen(address, watcher, until);
+    const value = this.values.get(address);
+    if (value) watcher(value);
+  }
+
+  /** Subscribes and watches. */
+  follow(address: string, watcher: Watcher, until: AbortSignal): void {
+    this.connection.subscribe(address, until);
+    this.watch(address, watcher, until);
+  }
+
+  /** Subscribes to events, which have no present value. */
+  hear(address: string, watcher: Watcher, until: AbortSignal): void {
+    this.connection.subscribe(address, until);
+    this.listen(address, watcher, until);
+  }
+
+  /** The server never echoes a change to its author, so the page's own watchers are told here. */
+  set(address: string, ...args: Argument[]): void {
+    if (!this.connection.send(address, ...args)) return;
+    this.store(address, [...args, ...(this.values.get(address) ?? []).slice(args.length)]);
+  }
+
+  /** Resolves to whether the command succeeded. If not, the player has been told why. */
+  async run(address: string, ...args: Argument[]): Promise<boolean> {
+    try {
+      await this.connection.run(address, ...args);
+      return true;
+    } catch (error) {
+      this.complain(error);
+      return false;
+    }
+  }
+
+  async describe(path: string): Promise<Entry[]> {
+    const entries = await this.http.describe(path);
+    for (const { address, value } of entries) if (value) this.store(address, value);
+    return entries;
+  }
+
+  library(): Promise<Library> {
+    return this.http.json<Library>('/api/library');
+  }
+
+  tell(text: string): void {
+    this.news.emit({ text, bad: false });
+  }
+
+  complain(error: unknown): void {
+    // While the server is away the page says so already.
+    if (this.connection.role) this.news.emit({ text: reasonOf(error), bad: true });
+  }
+
+  /** Lets work run in the background, and reports its failure unless nobody wants it any more. */
+  attempt(work: Promise<unknown>, until?: AbortSignal): void {
+    work.catch((error) => until?.aborted || this.complain(error));
+  }
+
+  private listen(address: string, watcher: Watcher, until: AbortSignal): void {
+    const emitter = this.watchers.get(address) ?? new Emitter<Argument[]>();
+    this.watchers.set(address, emitter);
+    emitter.on(watcher, until);
+  }
+
+  private store(address: string, args: Argument[]): void {
+    this.values.set(address, args);
+    this.watchers.get(address)?.emit(args);
+  }
+
+  /** Puts a control back where the server has it, after a move that was refused. */
+  private restore(address: string): void {
+    if (!this.values.has(address) || this.asking.has(address)) return;
+    this.asking.add(address);
+    this.http
+      .json<{ VALUE: Argument[] }>(`${address}?VALUE`)
+      .then(({ VALUE }) => this.store(address, VALUE))
+      .catch(() => this.values.delete(address))
+      .finally(() => this.asking.delete(address));
+  }
+}
+
+export const reasonOf = (error: unknown) => (error instanceof Error ? error.message : String(error));
+
+/** A flat list from the server, such as `/graph/connections`, as rows of `width` values. */
+export function rows(args: Argument[], width: number): string[][] {
+  const count = Math.floor(args.length / width);
+  return Array.from({ length: count }, (_, row) => args.slice(row * width, (row + 1) * width).map(String));
+}

@@ -1,0 +1,125 @@
+export type Child = Node | string | false | undefined;
+type Attributes = Record<string, string | number | boolean | undefined | ((event: never) => unknown)>;
+
+/** Builds an element. Strings become text nodes, never markup. `onclick` and its like add listeners. */
+export function h<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Attributes = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  const element = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === 'function') element.addEventListener(name.slice(2), value as EventListener);
+    else if (value === true) element.setAttribute(name, '');
+    else if (value !== undefined && value !== false) element.setAttribute(name, String(value));
+  }
+  fill(element, ...children);
+  return element;
+}
+
+export function fill(element: Element, ...children: Child[]): void {
+  element.replaceChildren(...children.filter((child): child is Node | string => Boolean(child)));
+}
+
+export function button(text: string, onclick: () => unknown, attributes: Attributes = {}): HTMLButtonElement {
+  return h('button', { type: 'button', onclick, ...attributes }, text);
+}
+
+export function removeButton(label: string, onclick: () => unknown): HTMLButtonElement {
+  return button('×', onclick, { class: 'icon', 'aria-label': label, title: label });
+}
+
+export const isPressed = (element: Element) => element.getAttribute('aria-pressed') === 'true';
+
+export function setPressed(element: Element, pressed: boolean): void {
+  element.setAttribute('aria-pressed', String(pressed));
+}
+
+/** A button that asks for the opposite of its state. Whoever knows the truth calls `setPressed`. */
+export function toggle(text: string, ask: (on: boolean) => unknown, attributes: Attributes = {}) {
+  const element: HTMLButtonElement = button(text, () => ask(!isPressed(element)), attributes);
+  setPressed(element, false);
+  return element;
+}
+
+/** A button that fires as the finger lands, where a click would wait for it to lift. */
+export function trigger(text: string, fire: () => void, attributes: Attributes = {}): HTMLButtonElement {
+  const onpointerdown = (event: PointerEvent) => {
+    event.stopPropagation();
+    if (event.button === 0) fire();
+  };
+  const onclick = (event: MouseEvent) => event.detail === 0 && fire();
+  return h('button', { type: 'button', onpointerdown, onclick, ...attributes }, text);
+}
+
+let lastId = 0;
+
+export function labelled(text: string, control: HTMLElement): HTMLElement {
+  control.id ||= `field-${++lastId}`;
+  return h('div', { class: 'field' }, h('label', { for: control.id }, text), control);
+}
+
+/** Each option is its value, or its value and its text. */
+export type Option = string | [string, string];
+
+export function setOptions(element: HTMLSelectElement | HTMLDataListElement, options: Option[]): void {
+  const chosen = element instanceof HTMLSelectElement ? element.value : undefined;
+  const pairs = options.map((option) => (typeof option === 'string' ? [option, option] : option));
+  fill(element, ...pairs.map(([value, text]) => h('option', { value, selected: value === chosen }, text)));
+}
+
+export function select(options: Option[], onchange?: (value: string) => unknown, value?: string) {
+  const element: HTMLSelectElement = h('select', { onchange: () => onchange?.(element.value) });
+  setOptions(element, options);
+  if (value !== undefined) element.value = value;
+  return element;
+}
+
+export function textInput(attributes: Attributes = {}): HTMLInputElement {
+  return h('input', { autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false', ...attributes });
+}
+
+/** For what the server takes as the name of a voice, a preset or a file. */
+export function nameInput(attributes: Attributes = {}): HTMLInputElement {
+  return textInput({ pattern: '[A-Za-z0-9_\\-]{1,64}', title: 'Letters, digits, - and _', ...attributes });
+}
+
+/** A required text field that offers `suggestions`, but takes anything. */
+export function suggesting(label: string, suggestions: () => string[]) {
+  const list = h('datalist', { id: `suggestions-${++lastId}` });
+  const onfocus = () => setOptions(list, [...new Set(suggestions())]);
+  const input = textInput({ list: list.id, required: true, onfocus });
+  const field = labelled(label, input);
+  field.append(list);
+  return { field, input };
+}
+
+/** A row of fields with the button that submits them. */
+export function form(action: string, submit: () => unknown, ...fields: Child[]): HTMLFormElement {
+  const onsubmit = (event: Event) => {
+    event.preventDefault();
+    submit();
+  };
+  return h('form', { class: 'row', onsubmit }, ...fields, h('button', {}, action));
+}
+
+export function panel(title: string, ...children: Child[]): HTMLElement {
+  return h('section', { class: 'panel', 'aria-label': title }, h('h2', {}, title), ...children);
+}
+
+/** For a part that is built again and again: each call ends the lifetime before it and starts another. */
+export function renewable(parent: AbortSignal): () => AbortSignal {
+  let current = new AbortController();
+  parent.addEventListener('abort', () => current.abort());
+  return () => {
+    current.abort();
+    if (!parent.aborted) current = new AbortController();
+    return current.signal;
+  };
+}
+
+export function download(name: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
+  h('a', { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,6 @@
+import './clock.test';
+import './draft.test';
+import './layout.test';
+import './numbers.test';
+import './osc.test';
+import './pacer.test';
