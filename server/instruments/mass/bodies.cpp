@@ -13,7 +13,7 @@ using dsp::pi;
 
 constexpr double default_decay = 4;
 constexpr double default_damping = 0.05;
-constexpr Interval pitches{0, 1e6};
+
 constexpr Interval decays{1e-4, 1e9};
 
 /// A mode obeys x⁺ = (2 - k - z) x - (1 - z) x⁻, so it shrinks by sqrt(1 - z) each sample. These two solve
@@ -25,8 +25,8 @@ Term mode_friction(Entry& entry, const std::string& decay, double rate) {
 Term mode_stiffness(Workbench& bench, Entry& entry, const std::string& pitch, Term z) {
   bench.require(entry.field("pitch"), z, {-1, 1}, "cannot be reached against so much friction");
   const Term radius = sqrt(1 - z);
-  return square(1 - radius) +
-         4 * radius * square(sine(pi / bench.rate * entry.knob("pitch", pitch, pitches)));
+  const Term half_step = pi / bench.rate * entry.knob("pitch", pitch, {0, bench.rate / 2});
+  return square(1 - radius) + 4 * radius * square(sine(half_step));
 }
 
 void tie_oscillator(Workbench& bench, Entry& entry, const proto::Mass::Point& given, int point, Term m) {

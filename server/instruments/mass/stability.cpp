@@ -84,7 +84,7 @@ class Examiner {
   }
 
   std::string verdict(const Origin& origin) const {
-    const std::string who = origin.name.empty() ? "it" : fmt::format("\"{}\"", origin.name);
+    const std::string who = origin.name.empty() ? "this module" : fmt::format("\"{}\"", origin.name);
     if (criterion_.kind() == Criterion::Kind::not_too_stiff) {
       return fmt::format("{} would be unstable at {:g} Hz", who, bench_.rate);
     }
