@@ -110,7 +110,7 @@ TEST(MassStability, TheValueToldHoldsForRandomNetworks) {
       network += with(R"({"from": "s.$", "to": "s.$", "k": $}, )",
                       {i + 1.0, 1 + std::floor(random.uniform() * i), random.uniform(0, 0.2F)});
     }
-    network = heard(network + R"({"from": "s.1", "to": "s@1", "k": $}])");
+    network += heard(R"({"from": "s.1", "to": "s@1", "k": $}])");
     const double told = value_that_holds(refusal(with(network, {10})));
     EXPECT_NE(refusal(with(network, {1.002 * told})), "");
     Rig rig(with(network, {told}));
