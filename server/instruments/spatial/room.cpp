@@ -118,6 +118,35 @@ Room::Room(const proto::Layout* layout, const Library& library, const RoomOption
 int Room::buses() const { return static_cast<int>(rig_->buses.size()); }
 int Room::channels() const { return rig_->outputs; }
 
+std::vector<int> Room::subwoofer_channels() const {
+  std::vector<int> found;
+  for (int k = 0; k < buses(); ++k) {
+    if (rig_->buses[k].role == Role::subwoofer) found.push_back(k);
+  }
+  return found;
+}
+
+std::vector<std::array<float, 2>> Room::stereo_fold() const {
+  std::vector<std::array<float, 2>> fold(channels());
+  if (ambisonic_ || !rig_->ears.empty()) {
+    // W and Y make two cardioids, back to back.
+    fold[0] = ambisonic_ ? std::array{0.5F, 0.5F} : std::array{1.F, 0.F};
+    fold[1] = ambisonic_ ? std::array{0.5F, -0.5F} : std::array{0.F, 1.F};
+    return fold;
+  }
+  double widest = 1e-3;
+  for (const dsp::Direction& speaker : speakers_)
+    widest = std::max(widest, std::abs(to_cartesian(speaker).x));
+  // Each side is as loud as one speaker when all of them play different sounds.
+  const double power = 2.0 / static_cast<double>(speakers_.size());
+  for (size_t k = 0; k < speakers_.size(); ++k) {
+    const double right = (1 + to_cartesian(speakers_[k]).x / widest) / 2;
+    fold[speaker_channels_[k]] = {static_cast<float>(std::sqrt(power * (1 - right))),
+                                  static_cast<float>(std::sqrt(power * right))};
+  }
+  return fold;
+}
+
 std::vector<float> Room::at_speaker(size_t speaker) const {
   return ambisonic_ ? placed(speakers_[speaker], 0) : direct(speaker_channels_[speaker] + 1);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <memory>
 #include <vector>
@@ -41,6 +42,13 @@ class Room {
   /// By rising channel, without the subwoofers.
   const std::vector<dsp::Direction>& speakers() const { return speakers_; }
 
+  /// The channel of each of those, and of each subwoofer, from 0.
+  const std::vector<int>& speaker_channels() const { return speaker_channels_; }
+  std::vector<int> subwoofer_channels() const;
+
+  /// The gains of each channel in the left and right of a stereo mix, for a listener's monitor.
+  std::vector<std::array<float, 2>> stereo_fold() const;
+
   /// Ambisonic gains glide in a line; others at constant power.
   bool straight_glides() const { return ambisonic_; }
 
@@ -59,7 +67,7 @@ class Room {
   std::vector<float> at_speaker(size_t speaker) const;
 
   std::vector<dsp::Direction> speakers_;
-  std::vector<int> speaker_channels_;  ///< From 0.
+  std::vector<int> speaker_channels_;
   std::shared_ptr<const dsp::spatial::Panner> panner_;
   std::shared_ptr<const dsp::spatial::Rig> rig_;
   bool ambisonic_;
