@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Change this with anything that changes what the solver finds, or how it is stored.
-constexpr std::string_view cache_format = "tutti modes 1";
+constexpr std::string_view cache_format = "tutti modes 2";
 constexpr std::string_view cache_suffix = ".modes";
 
 template <typename T, typename Plain>

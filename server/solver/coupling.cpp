@@ -7,8 +7,8 @@ namespace tutti::solver {
 namespace {
 
 /// Twin strings and square plates have repeated poles, whose shapes no null vector can tell apart. Detuning
-/// each joined mode at random by this fraction, a ten-thousandth of a cent, makes every pole simple.
-constexpr double detuning = 1e-7;
+/// each joined mode at random by this fraction, under a thousandth of a cent, makes every pole simple.
+constexpr double detuning = 1e-6;
 /// Does the same for the rigid modes, all at ω² = 0.
 constexpr double tether = 1e-6;
 /// A mode resonates where |d| is under this fraction of its ω².
@@ -21,10 +21,12 @@ RootPair poles_of(double stiffness, double loss) {
   return {fast < 0 ? stiffness / fast : 0, fast};
 }
 
-Oscillators oscillators_of(const Request& request, const std::vector<OwnMode>& modes, int seed) {
-  std::mt19937 random(seed);
+Oscillators oscillators_of(const Request& request, const std::vector<OwnMode>& modes, int index) {
+  // Every object draws the same numbers, turned by the golden ratio, which spreads twins evenly.
+  std::mt19937 random;
   const auto chance = [&] {
-    return request.anchors.empty() ? 0 : static_cast<double>(random()) / std::mt19937::max();
+    const double drawn = static_cast<double>(random()) / std::mt19937::max();
+    return request.anchors.empty() ? 0 : std::fmod(drawn + index * std::numbers::phi, 1);
   };
   const double typical = std::pow(frequency_at(request.object, std::numbers::pi), 2);
   Oscillators oscillators;

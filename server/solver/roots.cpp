@@ -11,9 +11,9 @@
 namespace tutti::solver {
 namespace {
 
-constexpr int max_sweeps = 600;
+constexpr int max_sweeps = 1000;
 /// A pair that has not settled after so many sweeps may be after two real roots.
-constexpr int sweeps_as_pair = 40;
+constexpr int sweeps_as_pair = 100;
 
 /// Each point takes Newton's step on p divided by the other points' factors, so no two are drawn to one root.
 /// Point i ^ 1 is the mirror image of point i, which halves the work, until the two are parted.
@@ -116,8 +116,9 @@ class Aberth {
     const bool converged = length < 1e-5 * std::min(others.gap, size);
     doubts_[i] = converged ? 1e-3 * length : length;
     if (mirrored_[i / 2]) doubts_[i ^ 1] = doubts_[i];
-    return converged || length < precision * size ||
-           (size < 0.1 * small_ && length < 1e4 * precision * small_);
+    if (converged || (size < 0.1 * small_ && length < 1e4 * precision * small_)) return true;
+    // A mode's shape can only be found if its root is told apart from the next.
+    return length < precision * size && (near_axis(s) || length < 1e-3 * others.gap);
   }
 
   const LogSlope& log_slope_;

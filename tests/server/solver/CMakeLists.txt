@@ -1,1 +1,1 @@
-tutti_tests(server_solver server_instruments proto Eigen3::Eigen)
+tutti_tests(server_solver server_instruments proto hwy::hwy)

@@ -9,6 +9,11 @@ namespace tutti::solver {
 
 inline std::shared_ptr<const Solution> solve(const Network& network) { return Solver({}).solve(network, {}); }
 
+inline Network alone(Object object, double max_freq) {
+  object.name = "only";
+  return {.objects = {object}, .band = {.min_freq = 0, .max_freq = max_freq}};
+}
+
 inline double hertz(Complex pole) { return pole.imag() / (2 * std::numbers::pi); }
 inline double t60(Complex pole) { return std::log(1000) / -pole.real(); }
 inline double cents(double freq, double reference) { return 1200 * std::log2(freq / reference); }
