@@ -58,7 +58,7 @@ Member::Member(int index, const Plan& plan, std::unique_ptr<const Body> body)
 }
 
 Member::Reading Member::read(std::span<const Place> places) const {
-  Reading sum{std::vector<double>(oscillators_.loss.size()), std::vector<double>(ends_.size())};
+  Reading sum{Padded(oscillators_.loss.size()), std::vector<double>(ends_.size())};
   const double mass = request_.object.mass;
   for (const Place& place : places) {
     if (place.object != index_ || is_fixed(request_.object, place)) continue;
@@ -70,20 +70,31 @@ Member::Reading Member::read(std::span<const Place> places) const {
   return sum;
 }
 
-Complex Member::shape(const Mode& mode, const Reading& reading, Responses& scratch) const {
+Complex Member::shape(const Mode& mode, const Reading& reading) const {
   Complex shape;
   for (const Share& share : mode.shares) {
     if (share.object == index_) shape += share.amount * reading.shapes[share.index];
   }
   if (ends_.empty()) return shape;
 
-  respond(oscillators_, mode.pole, scratch);
+  std::vector<Complex> forces(ends_.size());
   for (size_t end = 0; end < ends_.size(); ++end) {
-    Dual sum;
-    sum_responses(scratch, reading.shapes.data(), shapes_at_end(end), 1, &sum);
-    shape += (sum.value + reading.give[end]) * mode.forces[ends_[end].joint];
+    forces[end] = mode.forces[ends_[end].joint];
+    shape += reading.give[end] * forces[end];
   }
-  return shape;
+  return shape + sum_driven(oscillators_, mode.pole, reading.shapes, at_ends_.data(), forces);
+}
+
+std::vector<double> Member::gives_between_ends() const {
+  std::vector<double> gives;
+  for (size_t a = 0; a < ends_.size(); ++a) {
+    std::vector<double> row = body_->give(request_.anchors[a]);
+    // A trace more at each end keeps R positive definite when joints almost coincide.
+    row[a] *= 1 + 1e-6;
+    for (size_t b = 0; b < ends_.size(); ++b)
+      gives.push_back(ends_[a].sign * ends_[b].sign * row[b] / request_.object.mass);
+  }
+  return gives;
 }
 
 size_t Member::bytes() const {
@@ -94,32 +105,17 @@ Coupling::Coupling(const Plan& plan, size_t group, std::span<const Member> membe
     : plan_(plan),
       group_(group),
       joints_(plan.groups[group].compliances.size()),
-      compliance_(joints_ * joints_),
+      scales_(plan.groups[group].compliances),
       responses_(plan.groups[group].objects.size()),
       sums_(2 * joints_) {
   for (const int object : plan.groups[group].objects) {
     members_.push_back(&members[object]);
-    add_give(members[object]);
+    gives_.push_back(members[object].gives_between_ends());
+    const std::vector<End>& ends = plan.ends[object];
+    for (size_t end = 0; end < ends.size(); ++end)
+      scales_[ends[end].joint] += gives_.back()[end * (ends.size() + 1)];
   }
-  for (size_t joint = 0; joint < joints_; ++joint) {
-    double& own = compliance_[joint * joints_ + joint];
-    own += plan.groups[group].compliances[joint];
-    scales_.push_back(1 / std::sqrt(own));
-  }
-}
-
-void Coupling::add_give(const Member& member) {
-  const std::vector<End>& ends = member.ends_;
-  for (size_t a = 0; a < ends.size(); ++a) {
-    std::vector<double> give = member.body_->give(member.request_.anchors[a]);
-    // A trace more at each end keeps R positive definite when joints almost coincide.
-    give[a] *= 1 + 1e-6;
-    for (size_t b = 0; b < ends.size(); ++b) {
-      const double half = ends[a].sign * ends[b].sign * give[b] / member.request_.object.mass / 2;
-      compliance_[ends[a].joint * joints_ + ends[b].joint] += half;
-      compliance_[ends[b].joint * joints_ + ends[a].joint] += half;
-    }
-  }
+  for (double& scale : scales_) scale = 1 / std::sqrt(scale);
 }
 
 std::vector<RootPair> Coupling::own_poles() const {
@@ -154,28 +150,29 @@ Complex Coupling::assemble(Complex s) {
   }
   matrix_.reset(order);
   scales_.resize(order);
-  for (size_t i = 0; i < joints_; ++i) {
-    for (size_t j = 0; j < joints_; ++j)
-      matrix_(i, j).value = compliance_[i * joints_ + j] * scales_[i] * scales_[j];
+  for (size_t joint = 0; joint < joints_; ++joint) {
+    matrix_.add(joint, joint, plan_.groups[group_].compliances[joint] * scales_[joint] * scales_[joint], 0);
   }
-
   size_t border = joints_;
   for (size_t m = 0; m < members_.size(); ++m) {
-    const Member& member = *members_[m];
-    for (size_t a = 0; a < member.ends_.size(); ++a) {
-      sum_responses(responses_[m], member.shapes_at_end(a), member.shapes_at_end(0), a + 1, sums_.data());
-      for (size_t b = 0; b <= a; ++b) {
-        const auto add = [&](size_t i, size_t j) {
-          matrix_(i, j).value += sums_[b].value * (scales_[i] * scales_[j]);
-          matrix_(i, j).slope += sums_[b].slope * (scales_[i] * scales_[j]);
-        };
-        add(member.ends_[a].joint, member.ends_[b].joint);
-        if (a != b) add(member.ends_[b].joint, member.ends_[a].joint);
-      }
-    }
-    for (const size_t index : responses_[m].resonant) add_border(border++, member, index, s);
+    add_member(*members_[m], gives_[m], responses_[m]);
+    for (const size_t index : responses_[m].resonant) add_border(border++, *members_[m], index, s);
   }
   return log_slope;
+}
+
+void Coupling::add_member(const Member& member, const std::vector<double>& gives,
+                          const Responses& responses) {
+  const std::vector<End>& ends = member.ends_;
+  for (size_t a = 0; a < ends.size(); ++a) {
+    sum_responses(responses, member.shapes_at_end(a), member.shapes_at_end(0), a + 1, sums_.data());
+    for (size_t b = 0; b <= a; ++b) {
+      const double scale = scales_[ends[a].joint] * scales_[ends[b].joint];
+      const Complex value = (sums_[b].value + gives[a * ends.size() + b]) * scale;
+      matrix_.add(ends[a].joint, ends[b].joint, value, sums_[b].slope * scale);
+      if (a != b) matrix_.add(ends[b].joint, ends[a].joint, value, sums_[b].slope * scale);
+    }
+  }
 }
 
 void Coupling::add_border(size_t row, const Member& member, size_t index, Complex s) {
@@ -183,12 +180,13 @@ void Coupling::add_border(size_t row, const Member& member, size_t index, Comple
   const double weight = resonance / std::sqrt(oscillators.resonant_below[index]);
   const double loss = oscillators.loss[index];
   scales_[row] = std::sqrt(weight);
-  matrix_(row, row) = {-weight * (s * (s + 2 * loss) + oscillators.stiffness[index]),
-                       -2 * weight * (s + loss)};
+  matrix_.add(row, row, -weight * (s * (s + 2 * loss) + oscillators.stiffness[index]),
+              -2 * weight * (s + loss));
   for (size_t end = 0; end < member.ends_.size(); ++end) {
     const size_t joint = member.ends_[end].joint;
-    matrix_(row, joint).value += member.shapes_at_end(end)[index] * scales_[row] * scales_[joint];
-    matrix_(joint, row) = matrix_(row, joint);
+    const double shape = member.shapes_at_end(end)[index] * scales_[row] * scales_[joint];
+    matrix_.add(row, joint, shape, 0);
+    matrix_.add(joint, row, shape, 0);
   }
 }
 
@@ -217,8 +215,8 @@ std::vector<Mode> Coupling::find_modes(const Progress& progress) {
     const Complex of_modes = assemble(s);
     return of_modes + matrix_.factorise();
   };
-  std::vector<Complex> poles =
-      find_roots(log_slope, guesses, plan_.lowest, [&](double done) { progress(0.85 * done); });
+  std::vector<Complex> poles = find_roots(log_slope, guesses, std::max(plan_.lowest, 10 * slowest_mode),
+                                          [&](double done) { progress(0.85 * done); });
   std::erase_if(poles, [this](Complex pole) { return !in_band(pole); });
 
   std::vector<Mode> modes;

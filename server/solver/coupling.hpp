@@ -32,13 +32,13 @@ class Member {
 
   /// The own modes' shapes and the give under each end, summed over some places.
   struct Reading {
-    std::vector<double> shapes;
+    Padded shapes;
     std::vector<double> give;
   };
   Reading read(std::span<const Place> places) const;
 
   /// The shape of a mode of this member's group, where the reading was taken.
-  Complex shape(const Mode& mode, const Reading& reading, Responses& scratch) const;
+  Complex shape(const Mode& mode, const Reading& reading) const;
 
   const Body& body() const { return *body_; }
   size_t bytes() const;
@@ -46,6 +46,7 @@ class Member {
  private:
   friend class Coupling;
 
+  std::vector<double> gives_between_ends() const;
   size_t mode_count() const { return body_->modes().size(); }
   const double* shapes_at_end(size_t end) const { return at_ends_.data() + end * oscillators_.loss.size(); }
 
@@ -54,7 +55,7 @@ class Member {
   std::vector<End> ends_;
   std::unique_ptr<const Body> body_;
   Oscillators oscillators_;
-  std::vector<double> at_ends_;  ///< A padded row of shapes for each end, with its sign.
+  Padded at_ends_;  ///< A padded row of shapes for each end, with its sign.
 };
 
 /// Finds the modes of one group. With G the own modes' shapes at the joints, d(s) their characteristic
@@ -68,12 +69,12 @@ class Coupling {
   std::vector<Mode> find_modes(const Progress& progress);
 
  private:
-  void add_give(const Member& member);
   std::vector<RootPair> own_poles() const;
   std::vector<Mode> own_modes() const;
   bool in_band(Complex pole) const { return pole.imag() >= plan_.lowest && pole.imag() <= plan_.highest; }
 
   Complex assemble(Complex s);
+  void add_member(const Member& member, const std::vector<double>& gives, const Responses& responses);
   void add_border(size_t row, const Member& member, size_t index, Complex s);
   Mode mode_at(Complex pole);
 
@@ -81,8 +82,8 @@ class Coupling {
   size_t group_;
   size_t joints_;
   std::vector<const Member*> members_;
-  std::vector<double> compliance_;  ///< R
-  std::vector<double> scales_;      ///< For each row of the matrix, to make their sizes alike.
+  std::vector<std::vector<double>> gives_;  ///< For each member, its part of R between each two ends.
+  std::vector<double> scales_;              ///< For each row of the matrix, to make their sizes alike.
 
   std::vector<Responses> responses_;  ///< For each member.
   std::vector<Dual> sums_;

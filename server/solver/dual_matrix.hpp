@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <span>
 #include <vector>
 
@@ -14,8 +15,12 @@ class DualMatrix {
  public:
   /// Makes it all zeros.
   void reset(size_t order);
-  size_t order() const { return order_; }
-  Dual& operator()(size_t row, size_t column) { return entries_[row * order_ + column]; }
+  void add(size_t row, size_t column, Complex value, Complex slope) {
+    const size_t index = row * order_ + column;
+    entries_[index].value += value;
+    entries_[index].slope += slope;
+    used_[index] = 1;
+  }
 
   /// Replaces A by its LU factors, with row pivoting. Returns (det A)′ / det A.
   Complex factorise();
@@ -24,12 +29,21 @@ class DualMatrix {
   std::vector<Complex> null_vector();
 
  private:
+  Dual& at(size_t row, size_t column) { return entries_[row * order_ + column]; }
+  uint8_t& used(size_t row, size_t column) { return used_[row * order_ + column]; }
+
+  void raise_pivot(size_t k);
+  void eliminate_below(size_t k);
   void solve(std::span<Complex> vector);
 
   size_t order_ = 0;
   std::vector<Dual> entries_;
+  std::vector<uint8_t> used_;  ///< Where the entries may be other than 0.
   std::vector<size_t> swaps_;
-  std::vector<size_t> filled_;
+
+  std::vector<size_t> rows_;                     ///< Those below the pivot that use its column.
+  std::vector<std::pair<size_t, size_t>> runs_;  ///< The stretches of the pivot's row that are used.
+  std::vector<Dual> multiples_;
 };
 
 }  // namespace tutti::solver

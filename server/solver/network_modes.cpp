@@ -156,13 +156,13 @@ std::vector<Complex> NetworkModes::shapes(std::span<const Place> places) const {
   for (const Place& place : places) objects.insert(place.object);
 
   std::vector<Complex> shapes(poles_.size());
-  Responses scratch;
+
   for (const int object : objects) {
     require_object(object);
     const Member::Reading reading = members_[object].read(places);
     for (size_t i = 0; i < shapes.size(); ++i) {
       const Mode& mode = findings_.modes[i];
-      if (mode.group == group_of_[object]) shapes[i] += members_[object].shape(mode, reading, scratch);
+      if (mode.group == group_of_[object]) shapes[i] += members_[object].shape(mode, reading);
     }
   }
   return shapes;
@@ -171,12 +171,12 @@ std::vector<Complex> NetworkModes::shapes(std::span<const Place> places) const {
 std::vector<Complex> NetworkModes::shape_along(size_t mode, std::span<const Place> places) const {
   if (mode >= poles_.size()) throw Error("there is no mode {} among {}", mode, poles_.size());
   std::vector<Complex> values;
-  Responses scratch;
+
   for (const Place& place : places) {
     require_object(place.object);
     const Member& member = members_[place.object];
     const bool moves = findings_.modes[mode].group == group_of_[place.object];
-    values.push_back(moves ? member.shape(findings_.modes[mode], member.read({&place, 1}), scratch) : 0);
+    values.push_back(moves ? member.shape(findings_.modes[mode], member.read({&place, 1})) : 0);
   }
   return values;
 }

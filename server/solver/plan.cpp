@@ -13,8 +13,6 @@ namespace {
 
 /// Places that are nearer than this are one.
 constexpr double same_place = 1e-6;
-/// In Hz. Anything slower is the drift of a free object.
-constexpr double slowest_mode = 0.01;
 /// Of a plate that needs a mesh. The time grows with the cube of this and the memory with its square.
 constexpr double max_meshed_modes = 5000;
 
@@ -113,7 +111,7 @@ double frequency_of_loss(const Object& object, double loss) {
 /// Lowers the top of the band to where max_modes are surely reached, or to where nothing rings any more.
 void choose_band(const Network& network, Plan& plan) {
   const Band& band = network.band;
-  plan.lowest = two_pi * std::max(band.min_freq, slowest_mode);
+  plan.lowest = std::max(two_pi * band.min_freq, slowest_mode);
   const double most_loss = ln_1000 / band.min_t60;
   double ringing = plan.lowest;
   for (const Object& object : network.objects)

@@ -11,6 +11,9 @@ inline constexpr double two_pi = 2 * std::numbers::pi;
 /// t60 · loss
 inline constexpr double ln_1000 = 3 * std::numbers::ln10;
 
+/// Any lower ω is taken for the drift of a free object.
+inline constexpr double slowest_mode = two_pi * 0.1;
+
 /// One end of a joint.
 struct End {
   size_t joint = 0;  ///< Within its group.

@@ -11,6 +11,8 @@
 namespace tutti::solver {
 namespace {
 
+/// After a step this short beside the gap to the next point, the error is at most about its square.
+constexpr double converging = 1e-4;
 constexpr int max_sweeps = 1000;
 /// A pair that has not settled after so many sweeps may be after two real roots.
 constexpr int sweeps_as_pair = 100;
@@ -29,7 +31,8 @@ class Aberth {
     for (size_t i = 0; i < doubts_.size(); i += 2) {
       const auto [upper, lower] = guesses[i / 2];
       moving_.push_back(i);
-      move(i, upper + scatter(upper, nudge));
+      // The nth guess is about 1/n of its size from the next.
+      move(i, upper + scatter(upper, nudge / (1 + static_cast<double>(i) / 2)));
       if (near_axis(upper)) part(i, lower, 1e-3);
     }
   }
@@ -110,21 +113,29 @@ class Aberth {
       move(i, s + scatter(s, 1e-6));
       return false;
     }
+    const bool settled = is_last_step(s, length, others.gap, precision);
+    // A parted point may sit on the root that the mirror image is about to take.
+    const bool contested =
+        settled && mirrored_[i / 2] && repel(std::conj(s), real_, imag_).gap < others.gap / 2;
+    if (contested) part(i, std::conj(s), 1e-3);
     move(i, s - step);
-    const double size = std::sqrt(std::norm(s));
-    // Convergence is at least quadratic once the step is short beside the gap.
-    const bool converged = length < 1e-5 * std::min(others.gap, size);
-    doubts_[i] = converged ? 1e-3 * length : length;
+    doubts_[i] = length < converging * others.gap ? 1e-2 * length : length;
     if (mirrored_[i / 2]) doubts_[i ^ 1] = doubts_[i];
-    if (converged || (size < 0.1 * small_ && length < 1e4 * precision * small_)) return true;
+    return settled;
+  }
+
+  bool is_last_step(Complex s, double length, double gap, double precision) const {
+    const double size = std::sqrt(std::norm(s));
+    if (length < converging * std::min(gap, size)) return true;
+    if (size < 0.1 * small_ && length < 1e4 * precision * small_) return true;
     // A mode's shape can only be found if its root is told apart from the next.
-    return length < precision * size && (near_axis(s) || length < 1e-3 * others.gap);
+    return length < precision * size && (near_axis(s) || length < 1e-3 * gap);
   }
 
   const LogSlope& log_slope_;
   double small_;
-  std::vector<double> real_;
-  std::vector<double> imag_;
+  Padded real_;
+  Padded imag_;
   std::vector<double> doubts_;  ///< How far each point may be from its root.
   std::vector<bool> mirrored_;
   std::vector<size_t> moving_;
@@ -135,7 +146,7 @@ class Aberth {
 
 std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
                                 const Progress& progress) {
-  for (const double nudge : {1e-7, 1e-3}) {
+  for (const double nudge : {0.3, 1e-4}) {
     Aberth aberth(log_slope, guesses, small, nudge);
     if (aberth.run(progress) && aberth.accounts_for_all()) return aberth.upper_roots();
   }

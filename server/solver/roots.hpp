@@ -15,8 +15,9 @@ using LogSlope = std::function<Complex(Complex s)>;
 /// Guesses for two roots: a conjugate pair with the upper one first, or two real numbers.
 using RootPair = std::pair<Complex, Complex>;
 
-/// All roots of p above the real axis, by Aberth's iteration. There must be a guess for every root. Roots
-/// well within `small` of 0 are only located roughly. Throws an Error unless every root is accounted for.
+/// All roots of p above the real axis, by Aberth's iteration. There must be a guess for every root, by rising
+/// frequency. Roots well within `small` of 0 are only located roughly. Throws an Error unless every root is
+/// accounted for.
 std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
                                 const Progress& progress);
 

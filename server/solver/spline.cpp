@@ -16,13 +16,15 @@ constexpr std::array<std::array<double, 2>, 3> gauss_rule{{{0.2386191860831969, 
 int forbidden_by(char edge) { return edge == 'C' ? 2 : edge == 'S' ? 1 : 0; }
 
 /// Equal cells, with the outermost divided where an edge is clamped or free: the plate bends sharply there.
-std::vector<double> graded_knots(char first, char second, int cells) {
+std::vector<double> graded_knots(char first, char second, double length, int cells) {
   std::vector<double> knots(Splines::degree, 0.0);
   knots.insert(knots.end(), Splines::degree, 1.0);
   for (int i = 0; i <= cells; ++i) knots.push_back(static_cast<double>(i) / cells);
+  // Across a narrow free strip, such stiff cells would drown its lowest modes in rounding.
+  const bool strip = first == 'F' && second == 'F' && length < 0.25;
   for (const double part : {0.1, 0.4}) {
-    if (first != 'S') knots.push_back(part / cells);
-    if (second != 'S') knots.push_back(1 - part / cells);
+    if (first != 'S' && !strip) knots.push_back(part / cells);
+    if (second != 'S' && !strip) knots.push_back(1 - part / cells);
   }
   std::ranges::sort(knots);
   return knots;
@@ -49,7 +51,7 @@ Values b_splines(const std::vector<double>& knots, int cell, double x, int deriv
 }  // namespace
 
 Splines::Splines(char first, char second, double length, int cells, Parity parity)
-    : knots_(graded_knots(first, second, cells)),
+    : knots_(graded_knots(first, second, length, cells)),
       length_(length),
       parity_(parity),
       skipped_(forbidden_by(first)),
