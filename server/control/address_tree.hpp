@@ -69,6 +69,7 @@ class AddressTree {
   const Item* find(std::string_view address) const;
   /// The entry at `path` and all under it, in order.
   std::vector<const Item*> under(std::string_view path) const;
+  bool has_branch(std::string_view path) const { return find(path) || !children(std::string(path)).empty(); }
   /// What an OSC pattern reaches.
   std::vector<const Item*> matching(std::string_view pattern) const;
 

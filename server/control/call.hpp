@@ -27,6 +27,9 @@ struct Call {
   void warn(std::string address, std::string text) const;
 };
 
+/// A client's id as it goes back in a reply, which holds no blob and no long text.
+Argument echo_of(const Argument& id);
+
 /// About the memory that a waiting message takes.
 size_t weight_of(const Message& message);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "server/control/address_tree.hpp"
+#include "server/control/claims.hpp"
 #include "server/control/dispatcher.hpp"
 #include "server/control/holds.hpp"
 #include "server/control/options.hpp"
@@ -20,7 +21,9 @@ struct Core {
   Core(engine::Engine& engine, Options given);
 
   double rate() const { return graph.format().rate; }
-  double now() const { return options.clock.steady(); }
+  double now() const {
+    return options.offline ? static_cast<double>(graph.now()) / rate() : options.clock.steady();
+  }
   Frame frame_of(const Call& call) const { return std::max(call.frame, graph.now()); }
   /// The call's frame, or at once if that has passed while it waited, which is not the client's lateness.
   Frame due(const Call& call) const { return call.frame < graph.now() ? at_once : call.frame; }
@@ -37,6 +40,7 @@ struct Core {
   instruments::Workshop workshop;
   AddressTree addresses;
   Roster roster{*this};
+  Claims claims{*this};
   Publisher publisher{*this};
   Dispatcher dispatcher{*this};
   Holds holds{*this};

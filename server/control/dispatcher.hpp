@@ -17,6 +17,10 @@ struct Target {
   const Entry& entry;
   int argument = -1;        ///< From 0, if the address names one argument alone.
   bool normalised = false;  ///< It began with `/norm`.
+
+  /// The address as a client would spell it, and its value in those terms.
+  std::string spelling() const;
+  Message present() const;
 };
 
 /// Takes a message to what stands behind its address, past the checks of rights and values.
@@ -27,6 +31,8 @@ class Dispatcher {
   /// Whatever goes wrong is answered with `/error`.
   void dispatch(const Message& message, const Call& call);
   void refuse(const Call& call, std::string_view address, const std::string& reason);
+  /// Reports a failure that answers no message, on the terminal and as `/server/alert`.
+  void alert(const std::string& address, const std::string& text);
   /// Shows an arriving message to the traffic monitor.
   void observe(const Client& client, const Message& message);
 
@@ -41,6 +47,8 @@ class Dispatcher {
 
   /// Sets a parameter or fires a trigger as a client does: with its rights, and ending any motion.
   void set(const Target& target, const Arguments& arguments, const Call& call);
+  /// Sets a parameter as the outcome of a call, such as a preset's recall, so that the caller too is told.
+  void move(const Target& target, const Value& value, const Call& call);
   /// Sets a parameter with no questions asked.
   void apply(const Target& target, const Value& value, const Call& call);
 
@@ -52,6 +60,7 @@ class Dispatcher {
   std::function<Frame(const Target&, Frame)> interrupt;
 
  private:
+  std::string without_keys(std::string text) const;
   void route(const Message& message, const Call& call);
   void deliver(const Target& target, const Message& message, const Call& call, bool by_pattern);
   void answer(const Target& target, const Arguments& arguments, const Call& call);

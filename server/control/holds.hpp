@@ -34,7 +34,6 @@ class Holds {
 
   /// Throws an Error past the limit.
   void keep(const std::string& voice, const Message& message, const Call& call);
-  void drop_messages();
 
  private:
   struct Hold {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "server/base/message.hpp"
@@ -36,6 +37,16 @@ class Link {
 
   /// The server has dropped the client: it expired, said bye or made room. Its next message starts anew.
   virtual void forget() {}
+};
+
+/// The link of a client inside this program.
+class CallbackLink final : public Link {
+ public:
+  explicit CallbackLink(std::function<void(const Message&)> callback) : callback_(std::move(callback)) {}
+  void send(const Message& message) override { callback_(message); }
+
+ private:
+  std::function<void(const Message&)> callback_;
 };
 
 }  // namespace tutti::control

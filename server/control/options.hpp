@@ -24,6 +24,7 @@ struct Options {
   std::shared_ptr<const proto::Layout> layout;                      ///< What the room was made from, if any.
   std::shared_ptr<const instruments::Instrument> speaker_controls;  ///< Of the engine's speaker stage.
   uint64_t seed = 0;
+  int block = 128;  ///< The device's, by which timed commands must be early.
 
   /// Time passes only as the engine is run, and background work is done by Server::settle.
   bool offline = false;

@@ -12,7 +12,6 @@
 namespace tutti::control {
 
 struct Core;
-struct Entry;
 
 /// Tells subscribers what has changed, merged to a bounded rate.
 class Publisher {
@@ -34,19 +33,21 @@ class Publisher {
   bool wanted(std::string_view address) const;
 
   /// Is called once a period for each address that changed.
-  void watch(std::function<void(const std::string& address)> watcher) { watcher_ = std::move(watcher); }
+  using Watcher = std::function<void(const std::string& address, const ClientRef& author)>;
+  void watch(Watcher watcher) { watcher_ = std::move(watcher); }
 
   void tick();
 
  private:
   struct Snapshot {
-    std::deque<std::string> addresses;
+    std::string next;  ///< The address at which it goes on.
     std::string command;
     std::string prefix;
     Call call;
   };
   struct Feed {
     std::set<std::string> stale;
+    std::string last_stale;
     std::deque<Snapshot> snapshots;
     std::map<std::string, Arguments> restless;  ///< With the values last sent.
     uint64_t tree_revision = 0;                 ///< For which `restless` was listed.
@@ -64,7 +65,7 @@ class Publisher {
   Core& core_;
   std::map<ClientRef, Feed> feeds_;
   std::map<std::string, ClientRef> changes_;  ///< Of this period, each with its last author.
-  std::function<void(const std::string&)> watcher_;
+  Watcher watcher_;
   double next_period_ = 0;
 };
 

@@ -10,7 +10,7 @@ namespace tutti::control {
 
 struct Core;
 
-/// Who is here: clients, their roles, the players that they speak for, and what those have claimed.
+/// Who is here: clients, their roles, and the players that they speak for.
 class Roster {
  public:
   explicit Roster(Core& core);
@@ -19,11 +19,6 @@ class Roster {
   ClientRef attach(std::shared_ptr<Link> link, Origin origin);
   void detach(const ClientRef& client);
   Role role_for(std::string_view key) const;
-  size_t size() const { return clients_.size(); }
-
-  /// The player whose claim keeps this client from the address, or null.
-  const std::string* claimant(std::string_view address, const Client* client) const;
-  void release_under(const std::string& voice);
 
   void expire();
 
@@ -33,11 +28,8 @@ class Roster {
     Subscriptions subscriptions;  ///< As its last client left them.
   };
 
-  void declare_claims();
   void hello(const Arguments& arguments, const Call& call);
   void become(const ClientRef& client, const std::string& name);
-  void claim(const Arguments& arguments, const Call& call);
-  void release(const Arguments& arguments, const Call& call);
   void dismiss(const ClientRef& client);
   void remove_player(const std::string& name);
   const Client* client_of(std::string_view player) const;
@@ -46,7 +38,6 @@ class Roster {
   Core& core_;
   std::vector<ClientRef> clients_;
   std::map<std::string, Player> players_;
-  std::map<std::string, std::string> claims_;  ///< From `VOICE` or `VOICE/INPUT` to the player.
 };
 
 }  // namespace tutti::control

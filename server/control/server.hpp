@@ -7,8 +7,9 @@
 #include "server/control/core.hpp"
 
 namespace tutti::proto {
+class Mapping;
 class Stage;
-}
+}  // namespace tutti::proto
 namespace tutti::instruments {
 struct ReadyStage;
 }
@@ -30,12 +31,13 @@ class Server {
   void detach(const ClientRef& client);
 
   /// Never throws: a refusal is answered through the link. `time` is a bundle's time tag in Unix seconds.
-  void receive(const ClientRef& client, const Message& message, std::optional<double> time = {});
+  void receive(const ClientRef& from, const Message& message, std::optional<double> time = {});
+  /// Offline: for a frame that the next call of Engine::process renders.
   void receive_at(const ClientRef& client, const Message& message, Frame frame);
   /// Hands what has been received to the engine, all in one block. Call it after each packet or batch.
   void flush();
   /// Counts a packet that could not be received, and shows it in the traffic monitor.
-  void drop(const Origin& origin, const std::string& reason);
+  void drop(const Origin& origin, const std::string& reason, size_t count = 1);
 
   /// Call it every 2 ms or so.
   void tick();
@@ -49,6 +51,10 @@ class Server {
 
   /// Replaces the stage.
   void install(instruments::ReadyStage stage, const Call& call);
+  /// Throws an Error past the limit of rules.
+  void add_mapping(const proto::Mapping& mapping);
+  /// The stage as it is now need not save itself, so an empty start leaves the last one to resume.
+  void consider_saved();
   /// Saves what is unsaved, and fades the output out.
   void close();
 
@@ -62,6 +68,9 @@ class Server {
 
  private:
   struct Parts;
+
+  Frame ahead(double seconds) const;
+  void hear_engine();
 
   Core core_;
   std::unique_ptr<Parts> parts_;

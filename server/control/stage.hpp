@@ -16,7 +16,7 @@ class Stage {
   struct Connection {
     std::string from;  ///< `voice/output` or `in/N`.
     std::string to;    ///< `voice/input`.
-    double gain;
+    double gain = 1;
     engine::WireRef wire;  ///< Null if the device lacks that input.
   };
 

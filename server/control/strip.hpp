@@ -16,7 +16,7 @@ class Strip {
 
   int adm() const { return static_cast<int>(values_[adm_index].numbers[0]); }
 
-  /// What differs from a new strip, or with `whole` what turns any strip into this one.
+  /// Its level and places: what differs from a new strip, or with `whole` what turns any strip into this one.
   Settings settings(bool whole) const;
 
  private:
@@ -31,6 +31,9 @@ class Strip {
   void set(int at, const Value& value, const Call& call);
   void store(int at, const Value& value, std::vector<int>& touched);
   void store_place(int place, Part part, const Value& value, std::vector<int>& touched);
+  int outputs() const { return static_cast<int>(placed_by_.size()) - 1; }
+  std::vector<float> gains(int output) const;
+  void send(int at, const Value& value, Frame frame);
   void send_level(Frame frame);
   void send_place(int output, Frame frame);
 
@@ -40,7 +43,8 @@ class Strip {
   Outbox& outbox_;
   std::vector<dsp::Parameter> parameters_;
   std::vector<Value> values_;
-  std::vector<Part> placed_by_;  ///< For each place, which of `aed`, `xyz` and `channel` holds.
+  std::vector<Frame> holds_from_;  ///< The frame for which each value was set.
+  std::vector<Part> placed_by_;    ///< For each place, which of `aed`, `xyz` and `channel` holds.
   bool per_speaker_;
 };
 

@@ -16,6 +16,8 @@ class Subscriptions {
   bool empty() const { return prefixes_.empty() && patterns_.empty(); }
 
   bool cover(std::string_view address) const;
+  /// For an address under /norm, which `/` does not stand for.
+  bool cover_fader(std::string_view address) const;
   /// Whether one of them is the whole address, and not only a prefix of it.
   bool name(std::string_view address) const;
 

@@ -21,7 +21,8 @@ class Tap {
 
   /// The listener is a voice without outputs. It is destroyed on the control thread, some 25 ms after the
   /// Tap.
-  Tap(Core& core, const Stage& stage, std::unique_ptr<dsp::Voice> listener, int inputs);
+  Tap(Core& core, const Stage& stage, std::unique_ptr<dsp::Voice> listener, int inputs,
+      Frame frame = at_once);
   ~Tap();
   Tap(const Tap&) = delete;
   Tap& operator=(const Tap&) = delete;

@@ -23,14 +23,15 @@ class Timeline {
   void at_wall_time(double wall, const Message& message, const Call& call);
   void at_frame(Frame frame, const Message& message, const Call& call);
 
-  /// Plays one score at a time. Null stops it.
-  void play(std::shared_ptr<const instruments::Score> score, const Call& call);
+  /// Plays one score at a time, as messages from `player`. Null stops it.
+  void play(std::shared_ptr<const instruments::Score> score, const ClientRef& player, const Call& call);
   void clear();
 
   void observe_clocks();
-  /// Dispatches what is due before `horizon`.
-  void run(Frame horizon);
+  /// Dispatches the first event that is due before `horizon`. False if there is none.
+  bool run_one(Frame horizon);
   std::optional<Frame> next_frame() const;
+  Frame last_frame() const { return by_frame_.empty() ? 0 : by_frame_.rbegin()->first; }
   int64_t late() const { return late_; }
 
  private:

@@ -34,10 +34,13 @@ class Workers {
 
   /// Without `threaded`, tasks wait for drain().
   explicit Workers(bool threaded);
-  /// Cancels what is left, but finishes what is for the disk.
   ~Workers();
 
+  /// Cancels what is left, but finishes what is for the disk.
+  void stop();
+
   /// Runs `work(progress)` on a worker, and later `done(result)` or `failed(reason)` on the control thread.
+  /// `failed` also hears what `done` throws.
   template <typename Work, typename Done>
   TaskRef run(Lane lane, Work work, Done done, Failed failed) {
     auto result = std::make_shared<std::optional<std::invoke_result_t<Work, const Progress&>>>();
@@ -53,8 +56,8 @@ class Workers {
 
   /// Runs the callbacks of finished tasks.
   void collect();
-  /// Does all waiting work on this thread, telling `show` how far each task is.
-  void drain(const Progress& show);
+  /// Does all waiting work on this thread, telling `show` how far each task is. False if there was none.
+  bool drain(const Progress& show);
 
  private:
   struct Item {
@@ -68,6 +71,7 @@ class Workers {
   void serve(Lane lane);
   void perform(Item item, const Progress& show);
 
+  bool threaded_;
   std::mutex mutex_;
   std::condition_variable wake_;
   std::array<std::deque<Item>, 3> waiting_;

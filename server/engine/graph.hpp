@@ -44,6 +44,8 @@ class Graph {
   void then(std::function<void(const Command&)> callback);
 
   void commit();
+  /// How many commands have not come back yet.
+  size_t backlog() const { return under_way_ + unsent_.size(); }
 
   /// Destroys what the engine has finished with, runs the callbacks, and returns the voices' reports.
   std::vector<Report> collect();

@@ -11,12 +11,11 @@
 #include "server/instruments/json.hpp"
 
 namespace tutti::instruments {
-namespace {
 
 using Kind = dsp::Parameter::Kind;
 
-double number_for(const dsp::Parameter& parameter, const Arguments& arguments, size_t index) {
-  const auto* word = std::get_if<std::string>(&arguments[index]);
+double to_number(const dsp::Parameter& parameter, size_t index, const Argument& argument) {
+  const auto* word = std::get_if<std::string>(&argument);
   if (word && parameter.kind == Kind::choice) {
     const auto& choices = parameter.choices;
     const auto found =
@@ -30,10 +29,16 @@ double number_for(const dsp::Parameter& parameter, const Arguments& arguments, s
   if (word && parameter.ranges[index].unit == "Hz") {
     if (const auto pitch = parse_pitch(*word)) return *pitch;
   }
-  return number_at(arguments, index, "value");
+  return number_at({argument}, 0, "value");
 }
 
-}  // namespace
+bool goes_round(const dsp::Range& range) { return range.unit == "degrees" && range.max - range.min == 360; }
+
+double held_within(const dsp::Range& range, double number) {
+  const bool outside = number < range.min || number > range.max;
+  if (outside && goes_round(range)) number -= 360 * std::floor((number - range.min) / 360);
+  return std::clamp<double>(number, range.min, range.max);
+}
 
 Value initial_value(const dsp::Parameter& parameter) { return {parameter.initial(), parameter.initial_text}; }
 
@@ -48,7 +53,7 @@ Value to_value(const dsp::Parameter& parameter, const Arguments& arguments, cons
   if (parameter.kind == Kind::trigger) value.numbers.count = std::max(1, static_cast<int>(arguments.size()));
   for (size_t i = 0; i < arguments.size(); ++i) {
     const dsp::Range& range = parameter.ranges[i];
-    const double number = std::clamp<double>(number_for(parameter, arguments, i), range.min, range.max);
+    const double number = held_within(range, to_number(parameter, i, arguments[i]));
     const bool whole = parameter.kind == Kind::integer || parameter.kind == Kind::choice;
     value.numbers.at[i] = static_cast<float>(whole ? std::round(number) : number);
   }

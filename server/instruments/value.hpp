@@ -18,7 +18,14 @@ struct Value {
   bool operator==(const Value&) const = default;
 };
 
+/// An azimuth wraps round; every other number is clamped.
+bool goes_round(const dsp::Range& range);
+double held_within(const dsp::Range& range, double number);
+
 Value initial_value(const dsp::Parameter& parameter);
+
+/// One argument as the number at that index, not yet clamped. Choices and note names are looked up.
+double to_number(const dsp::Parameter& parameter, size_t index, const Argument& argument);
 
 /// A client's arguments as a value: clamped, rounded, with choices and note names looked up. Numbers left out
 /// keep those of `present`. Throws an Error that says what the parameter takes.

@@ -45,7 +45,7 @@ class Assembler {
   /// `name` gives the voice a seed of its own.
   Assembly assemble(const proto::Instrument& description, const std::string& name);
 
-  /// Applies one more layer of settings, in the order of the parameters.
+  /// Applies one more layer of settings, in the order of the parameters. If it throws, nothing has changed.
   void apply(Assembly& assembly, const Settings& settings, const std::string& name);
 
   /// Valid while the assembler lives.
@@ -60,8 +60,5 @@ class Assembler {
   int depth_ = 0;
   size_t parts_ = 0;
 };
-
-/// A library name or JSON text as a document. Throws an Error if it is neither.
-Document instrument_document(std::string_view text, const Library& library);
 
 }  // namespace tutti::instruments

@@ -7,14 +7,15 @@
 #include "server/instruments/assembly/assembler.hpp"
 
 namespace tutti::proto {
-class Mapping;
-class Rule;
 class Stage;
 }  // namespace tutti::proto
 
 /// All that can take time or fail is done here, on a worker thread, so that the control thread only installs.
 /// Each function throws an Error that names the document, the line and the cause.
 namespace tutti::instruments {
+
+inline constexpr float slowest_tempo = 10;
+inline constexpr float fastest_tempo = 600;
 
 struct ReadyVoice {
   std::string name;
@@ -38,18 +39,15 @@ struct ReadyStage {
 ReadyVoice ready_voice(const std::string& name, std::string_view instrument, std::string_view settings,
                        const Workshop& workshop, const Progress& progress);
 
+/// A document that only names an instrument of the library, or else the JSON text itself.
+Document instrument_document(std::string_view text, const Library& library);
+
 /// Whether a document is a stage rather than an instrument.
 bool is_stage(const Document& document);
 
 /// An instrument becomes the voice `main`. If `lenient`, a part that fails is left out with a warning.
 ReadyStage ready_stage(const Document& document, bool lenient, const Workshop& workshop,
                        const Progress& progress);
-
-/// The mapping with its library's rules in it, and whole addresses for targets. A `voice` replaces its own.
-proto::Mapping ready_mapping(const Document& document, const std::string& voice, const Library& library);
-
-/// Throws a FieldError.
-void check_rule(const proto::Rule& rule);
 
 /// JSON text as it is, or the library's document of that name.
 Document open_document(std::string_view text, Shelf shelf, const Library& library);

@@ -1,0 +1,294 @@
+#include "server/control/dispatcher.hpp"
+
+#include <algorithm>
+
+#include "server/base/limits.hpp"
+#include "server/base/text.hpp"
+#include "server/control/core.hpp"
+#include "server/control/pattern.hpp"
+
+namespace tutti::control {
+namespace {
+
+constexpr std::string_view norm = "/norm";
+
+std::string_view without_norm(std::string_view address) {
+  return address.starts_with("/norm/") ? address.substr(norm.size()) : address;
+}
+
+/// The target's whole arguments, in its own units.
+Arguments in_full(const Target& target, Arguments arguments) {
+  const Entry& entry = target.entry;
+  const std::vector<dsp::Range>& ranges = entry.parameter.ranges;
+  const size_t first = std::max(target.argument, 0);
+  if (target.argument >= 0 && arguments.size() > 1) throw Error("takes 1 value, not {}", arguments.size());
+  for (size_t i = 0; target.normalised && i < arguments.size() && first + i < ranges.size(); ++i) {
+    const double position = std::clamp(number_at(arguments, i, "value"), 0.0, 1.0);
+    arguments[i] = double{ranges[first + i].from_fader(static_cast<float>(position))};
+  }
+  const auto* present = entry.value->numbers.at.begin();
+  Arguments before(first);
+  std::transform(present, present + first, before.begin(), [](float number) { return double{number}; });
+  arguments.insert(arguments.begin(), before.begin(), before.end());
+  return arguments;
+}
+
+void require_role(const Entry& entry, const Call& call) {
+  if (!call.client || call.client->role >= entry.needs) return;
+  throw Error("this needs the {} key: send /server/hello NAME 0 KEY",
+              entry.needs == Role::conductor ? "conductor's" : "player");
+}
+
+}  // namespace
+
+std::string Target::spelling() const {
+  return fmt::format("{}{}{}", normalised ? norm : "", address,
+                     argument < 0 ? "" : fmt::format("/{}", argument + 1));
+}
+
+Message Target::present() const {
+  Arguments values = entry.present();
+  for (size_t i = 0; normalised && i < values.size(); ++i) {
+    values[i] = widen(entry.parameter.ranges[i].to_fader(entry.value->numbers.at[i]));
+  }
+  return {spelling(), argument < 0 ? values : Arguments{values[argument]}};
+}
+
+bool is_chatter(std::string_view address) {
+  return address == "/ping" || address == "/accxyz" || address.ends_with("/z") ||
+         (address.size() > 1 && address.find_first_not_of("0123456789", 1) == std::string_view::npos);
+}
+
+Dispatcher::Dispatcher(Core& core) : core_(core) {
+  const auto restless = [&](const char* address, Role needs, const char* usage, const char* description) {
+    Entry& entry = core.addresses.notice(address, "sss", usage, description);
+    entry.restless = true;
+    entry.needs = needs;
+    return &entry;
+  };
+  restless("/server/touched", Role::listener, "player address argument…",
+           "A trigger that someone else fired.")
+      ->types = "ssf";
+  restless("/server/refused", Role::conductor, "client address reason", "A refusal.");
+  restless("/server/traffic", Role::conductor, "client address arguments", "A message, without keys.");
+  core.addresses.notice("/server/alert", "ss", "address text",
+                        "A failure that answers no message, such as a full disk or a lost device.");
+}
+
+void Dispatcher::dispatch(const Message& message, const Call& call) {
+  try {
+    try {
+      route(message, call);
+    } catch (const NotYet& wait) {
+      core_.holds.keep(wait.voice, message, call);
+    }
+  } catch (const std::exception& error) {
+    refuse(call, message.address, error.what());
+  }
+}
+
+std::string Dispatcher::without_keys(std::string text) const {
+  for (const std::string& key : {core_.options.conductor_key, core_.options.player_key}) {
+    // Blanking a key as short as a syllable would garble the text, and so give the key away.
+    if (key.size() < 4) continue;
+    for (size_t at = text.find(key); at != std::string::npos; at = text.find(key, at + 1))
+      text.replace(at, key.size(), "…");
+  }
+  return text;
+}
+
+void Dispatcher::refuse(const Call& call, std::string_view address, const std::string& reason) {
+  const std::string shown = printable(address, 200);
+  call.reply({"/error", {shown, reason}});
+  if (!core_.options.verbose && !core_.publisher.wanted("/server/refused")) return;
+  const std::string client = call.client ? call.client->label() : "server";
+  core_.publisher.event({"/server/refused", {client, without_keys(shown), without_keys(reason)}});
+  if (core_.options.verbose)
+    core_.options.say(without_keys(fmt::format("{}: refused {}: {}", client, shown, reason)));
+}
+
+void Dispatcher::alert(const std::string& address, const std::string& text) {
+  core_.options.say(text);
+  core_.publisher.event({"/server/alert", {address, text}});
+}
+
+void Dispatcher::observe(const Client& client, const Message& message) {
+  if (!core_.options.verbose && !core_.publisher.wanted("/server/traffic")) return;
+  const auto secret = [](std::string_view word) {
+    return word == "/server/hello" || word == "/server/confirm";
+  };
+  std::string words;
+  const size_t shown = message.address == "/server/hello" ? 1 : secret(message.address) ? 0 : 16;
+  for (size_t i = 0; i < std::min(shown, message.arguments.size()); ++i) {
+    const std::string word = word_at(message.arguments, i, "argument");
+    words += (i > 0 ? " " : "") + printable(without_keys(word.substr(0, 256)));
+    if (secret(word)) break;
+  }
+  const std::string address = printable(without_keys(message.address));
+  core_.publisher.event({"/server/traffic", {client.label(), address, words}});
+  if (core_.options.verbose) core_.options.say(fmt::format("{}: {} {}", client.label(), address, words));
+}
+
+std::vector<Target> Dispatcher::find(std::string_view address) const {
+  if (address.size() > limits::address_length) return {};
+  const std::string_view plain = without_norm(address);
+  const bool normalised = plain.size() < address.size();
+  const bool pattern = is_pattern(plain);
+  std::vector<const AddressTree::Item*> items;
+  const auto look_up = [&](std::string_view path, int argument) {
+    items = pattern ? core_.addresses.matching(path) : std::vector{core_.addresses.find(path)};
+    std::erase_if(items, [&](const auto* item) {
+      if (!item) return true;
+      const Entry& entry = item->second;
+      if (normalised || argument >= 0) return std::ssize(entry.parameter.ranges) <= std::max(argument, 0);
+      return pattern && (entry.kind == Entry::Kind::command || entry.kind == Entry::Kind::notice);
+    });
+    return !items.empty();
+  };
+
+  int argument = -1;
+  if (!look_up(plain, argument) && trailing_argument(plain) >= 0) {
+    argument = trailing_argument(plain);
+    look_up(plain.substr(0, plain.size() - 2), argument);
+  }
+  std::ranges::sort(items, {}, [](const auto* item) { return item->second.order; });
+  std::vector<Target> targets;
+  targets.reserve(items.size());
+  for (const auto* item : items) targets.push_back({item->first, item->second, argument, normalised});
+  return targets;
+}
+
+std::vector<Target> Dispatcher::parameters(std::string_view address, const Call& call,
+                                           bool or_triggers) const {
+  core_.holds.await(voice_in(without_norm(address)), call);
+  const std::vector<Target> found = find(address);
+  if (found.empty()) {
+    throw Error("{}: {}", printable(address),
+                core_.addresses.explain_missing(without_norm(address).substr(0, limits::address_length)));
+  }
+  std::vector<Target> targets;
+  std::ranges::copy_if(found, std::back_inserter(targets), [&](const Target& target) {
+    return !target.entry.parameter.ranges.empty() && (or_triggers || !target.entry.is_trigger());
+  });
+  if (targets.empty()) throw Error("{} is not a parameter that takes numbers", printable(address));
+  return targets;
+}
+
+void Dispatcher::route(const Message& message, const Call& call) {
+  require_at_most("", message.address.size(), limits::address_length, "characters in an address");
+  require_at_most("", message.arguments.size(), limits::arguments, "arguments");
+  core_.holds.await(voice_in(without_norm(message.address)), call);
+  const std::vector<Target> targets = find(message.address);
+  if (!targets.empty() && !is_pattern(message.address)) return deliver(targets[0], message, call, false);
+  for (const Target& target : targets) {
+    try {
+      deliver(target, message, call, true);
+    } catch (const Error& error) {
+      refuse(call, target.spelling(), error.what());
+    }
+  }
+  if (!targets.empty()) return;
+
+  for (const Fallback& fallback : fallbacks_) {
+    if (fallback(message, call)) return;
+  }
+  if (is_chatter(message.address) && voice_in(message.address).empty()) return;
+  if (call.client && call.client->origin.own) {
+    // A score is a file that people type, so its letter case is forgiven.
+    const bool normalised = lower_case(message.address).starts_with("/norm/");
+    const std::string respelt = std::string(normalised ? norm : "") +
+                                core_.addresses.respell(message.address.substr(normalised ? norm.size() : 0));
+    if (respelt != message.address) return route({respelt, message.arguments}, call);
+  }
+  const std::string_view plain = without_norm(message.address);
+  if (core_.addresses.find(plain)) throw Error("only a parameter that takes numbers has a /norm address");
+  throw Error("{}", core_.addresses.explain_missing(plain));
+}
+
+void Dispatcher::deliver(const Target& target, const Message& message, const Call& call, bool by_pattern) {
+  const Entry& entry = target.entry;
+  if (entry.kind == Entry::Kind::notice) throw Error("only the server sends this; subscribe to hear it");
+  if (entry.kind == Entry::Kind::command) {
+    require_role(entry, call);
+    return entry.run(message.arguments, call);
+  }
+  if (entry.kind == Entry::Kind::reading) {
+    if (!by_pattern || message.arguments.empty()) answer(target, message.arguments, call);
+  } else if (message.arguments.empty() && !entry.is_trigger()) {
+    answer(target, {}, call);
+  } else {
+    set(target, message.arguments, call);
+  }
+}
+
+void Dispatcher::answer(const Target& target, const Arguments& arguments, const Call& call) {
+  const Entry& entry = target.entry;
+  if (entry.kind == Entry::Kind::parameter) return call.reply(target.present());
+  const auto first = arguments.empty() ? 0 : integer_at(arguments, 0, "index to read on from", 0, INT32_MAX);
+  const auto reply = [this, address = target.address, first, call] {
+    const auto* item = core_.addresses.find(address);
+    if (!item) return;
+    Arguments values = item->second.present();
+    if (first > std::ssize(values))
+      return refuse(call, address, "this is read-only, and its list is shorter than that");
+    values.erase(values.begin(), values.begin() + first);
+    call.reply({address, std::move(values)});
+  };
+  entry.refresh ? entry.refresh(reply) : reply();
+}
+
+bool Dispatcher::claimed(const Target& target, const Call& call) const {
+  return core_.claims.claimant(target.address, call.client.get()) != nullptr;
+}
+
+void Dispatcher::require_rights(const Target& target, const Call& call) const {
+  require_role(target.entry, call);
+  if (const auto* player = core_.claims.claimant(target.address, call.client.get())) {
+    throw Error("it is claimed by {}", *player);
+  }
+}
+
+void Dispatcher::set(const Target& target, const Arguments& arguments, const Call& call) {
+  const Entry& entry = target.entry;
+  const Value value = instruments::to_value(entry.parameter, in_full(target, arguments), *entry.value);
+  if (entry.is_trigger() && value.numbers[0] <= 0) return;
+  require_rights(target, call);
+  if (entry.is_trigger()) return fire(target, value, call);
+  Call timed = call;
+  timed.frame = interrupt(target, call.frame);
+  // A motion of another argument may have moved on while it was interrupted.
+  apply(target,
+        target.argument < 0
+            ? value
+            : instruments::to_value(entry.parameter, in_full(target, arguments), *entry.value),
+        timed);
+}
+
+void Dispatcher::move(const Target& target, const Value& value, const Call& call) {
+  try {
+    apply(target, value, {call.client, interrupt(target, call.frame), call.ticket});
+    core_.publisher.changed(target.address);
+  } catch (const Error& error) {
+    call.warn(target.address, error.what());
+  }
+}
+
+void Dispatcher::apply(const Target& target, const Value& value, const Call& call) {
+  core_.edited(target.address, call.client);
+  target.entry.set(value, call);
+}
+
+void Dispatcher::fire(const Target& target, const Value& value, const Call& call) {
+  if (core_.graph.backlog() > limits::scheduled_events && !core_.options.offline) {
+    throw Error("the engine is more than {} events behind", limits::scheduled_events);
+  }
+  target.entry.set(value, call);
+  Message fired{target.address, instruments::to_arguments(target.entry.parameter, value)};
+  core_.publisher.event(fired, call.client);
+  if (!core_.publisher.wanted("/server/touched")) return;
+  // A client without a name stays nameless: its host is for conductors to see.
+  fired.arguments.insert(fired.arguments.begin(), {call.client ? call.client->player : "", target.address});
+  core_.publisher.event({"/server/touched", std::move(fired.arguments)}, call.client);
+}
+
+}  // namespace tutti::control

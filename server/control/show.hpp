@@ -1,0 +1,39 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "server/control/mappings.hpp"
+#include "server/control/master.hpp"
+#include "server/control/pads.hpp"
+
+namespace tutti::control {
+
+/// All that a stage document describes, and the way from a document to it and back.
+class Show {
+ public:
+  explicit Show(Core& core);
+
+  void install(instruments::ReadyStage ready, const Call& call);
+  /// Quick, since the heavy copying is left to the function, which may be called on a worker.
+  std::function<proto::Stage()> snapshot() const;
+
+  Stage stage;
+  Master master;
+  Motions motions;
+  Mappings mappings;
+  Presets presets;
+  Pads pads;
+
+ private:
+  void install_controls(const proto::Stage& description, const Call& call);
+  void panic(const Call& call);
+
+  Core& core_;
+  std::string description_;
+  std::shared_ptr<const instruments::Score> demo_ = std::make_shared<instruments::Score>();
+  ClientRef demo_player_;
+};
+
+}  // namespace tutti::control

@@ -1,0 +1,199 @@
+#include "server/control/timeline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/base/limits.hpp"
+#include "server/base/text.hpp"
+#include "server/control/core.hpp"
+#include "server/instruments/assembly/ready.hpp"
+
+namespace tutti::control {
+namespace {
+
+constexpr double longest_delay = 86'400;
+
+Message inner_message(const Arguments& arguments, size_t first) {
+  Message message{word_at(arguments, first, "address"), {arguments.begin() + first + 1, arguments.end()}};
+  if (!message.address.starts_with('/')) throw Error("\"{}\" is not an address", printable(message.address));
+  return message;
+}
+
+}  // namespace
+
+Timeline::Timeline(Core& core) : core_(core), timebase_(core.rate()) {
+  core.addresses.command("/server/ping", Role::listener, "i", "[id]",
+                         "Answers /server/pong with the id, and the times of receiving and sending as text.",
+                         [this](const Arguments& arguments, const Call& call) {
+                           const auto stamp = [&](double at) {
+                             return fmt::format("{:.6f}", timebase_.wall_of(at));
+                           };
+                           call.reply({"/server/pong",
+                                       {arguments.empty() ? Argument(int64_t{0}) : echo_of(arguments[0]),
+                                        stamp(call.client->last_heard), stamp(core_.now())}});
+                         });
+  core.addresses.command(
+      "/after", Role::player, "fs", "seconds address [argument…]", "Sends the message after that delay.",
+      [this](const Arguments& arguments, const Call& call) {
+        const double delay = require_range("seconds", number_at(arguments, 0, "delay"), 0, longest_delay);
+        at_frame(frame_now(call) + std::llround(delay * core_.rate()), inner_message(arguments, 1), call);
+      });
+  declare_beats();
+  observe_clocks();
+}
+
+void Timeline::declare_beats() {
+  const dsp::Parameter tempo = dsp::number(
+      "tempo", {instruments::slowest_tempo, instruments::fastest_tempo, 120, "bpm", dsp::Curve::exponential},
+      "The shared tempo.");
+  tempo_ = instruments::initial_value(tempo);
+  core_.addresses.parameter("/tempo", tempo, tempo_, [this](const Value& value, const Call& call) {
+    const Frame frame = std::max(core_.frame_of(call), tempo_since_);
+    beats_before_ = beats_at(frame);
+    tempo_since_ = frame;
+    tempo_ = value;
+  });
+  core_.addresses
+      .reading("/server/beats", "The count of beats so far.",
+               [this] { return Arguments{beats_at(core_.graph.now())}; })
+      .restless = true;
+  core_.addresses.command(
+      "/beat", Role::player, "s", "[beats] address [argument…]",
+      "Sends the message on the next beat, or the next multiple of so many.",
+      [this](const Arguments& arguments, const Call& call) {
+        const bool counted = !word_at(arguments, 0, "address").starts_with('/');
+        const double grid =
+            counted ? require_range("beats", number_at(arguments, 0, "beats"), 1e-3, 1024) : 1;
+        const double frames_a_beat = core_.rate() * 60 / tempo_.numbers[0];
+        const double beat = std::ceil((beats_at(frame_now(call)) - 0.5 / frames_a_beat) / grid) * grid;
+        at_frame(tempo_since_ + std::llround((beat - beats_before_) * frames_a_beat),
+                 inner_message(arguments, counted ? 1 : 0), call);
+      });
+}
+
+double Timeline::beats_at(Frame frame) const {
+  return beats_before_ + static_cast<double>(frame - tempo_since_) / core_.rate() * tempo_.numbers[0] / 60;
+}
+
+Frame Timeline::frame_now(const Call& call) {
+  if (call.frame != at_once || core_.options.offline) return core_.frame_of(call);
+  const double now = core_.now();
+  return std::max(core_.graph.now(), timebase_.frame_at(now, now));
+}
+
+void Timeline::observe_clocks() {
+  if (core_.options.offline) return;
+  const double before = core_.now();
+  const double wall = core_.options.clock.wall();
+  const double after = core_.now();
+  // Two readings with an interruption between them would look like a jump.
+  if (after - before < 1e-4) timebase_.observe_wall(wall, (before + after) / 2);
+  const engine::Statistics& statistics = core_.graph.statistics();
+  if (statistics.blocks > 0) timebase_.observe_audio(statistics.origin, after);
+}
+
+Timeline::Event Timeline::admit(const Message& message, const Call& call) {
+  const size_t weight = weight_of(message);
+  while (by_frame_.size() + by_time_.size() >= limits::scheduled_events ||
+         bytes_ + weight > limits::waiting_bytes) {
+    if (make_room_for(call.client.get())) continue;
+    throw Error("past the limit of {} scheduled events, or {} MiB of them", limits::scheduled_events,
+                limits::waiting_bytes >> 20);
+  }
+  bytes_ += weight;
+  ++shares_[call.client.get()];
+  return {message, call.client};
+}
+
+template <typename Events>
+Timeline::Event Timeline::take(Events& events, typename Events::iterator at) {
+  Event event = std::move(events.extract(at).mapped());
+  bytes_ -= weight_of(event.message);
+  if (--shares_[event.client.get()] == 0) shares_.erase(event.client.get());
+  return event;
+}
+
+/// One client that fills the schedule must not lock the others out, so it loses its furthest event.
+bool Timeline::make_room_for(const Client* client) {
+  const auto own = shares_.find(client);
+  const auto greediest = std::ranges::max_element(shares_, {}, [](auto& share) { return share.second; });
+  if (greediest == shares_.end() || greediest->second <= 2 * (own == shares_.end() ? 0 : own->second) + 1)
+    return false;
+  const auto drop_from = [&, loser = greediest->first](auto& events) {
+    const auto found = std::find_if(events.rbegin(), events.rend(),
+                                    [&](auto& each) { return each.second.client.get() == loser; });
+    if (found == events.rend()) return false;
+    const Event event = take(events, std::prev(found.base()));
+    core_.dispatcher.refuse({event.client}, event.message.address,
+                            "the schedule is full, and most of it was yours");
+    return true;
+  };
+  return drop_from(by_time_) || drop_from(by_frame_);
+}
+
+void Timeline::at_wall_time(double wall, const Message& message, const Call& call) {
+  by_time_.emplace(timebase_.steady_of(wall, core_.now()), admit(message, call));
+}
+
+void Timeline::at_frame(Frame frame, const Message& message, const Call& call) {
+  by_frame_.emplace(frame, admit(message, call));
+}
+
+void Timeline::play(std::shared_ptr<const instruments::Score> score, const ClientRef& player,
+                    const Call& call) {
+  constexpr double lead_seconds = 0.05;
+  const bool repeats = score && score_ && call.client == player;
+  if (repeats && core_.frame_of(call) - score_call_.frame < 2 * lead_seconds * core_.rate()) {
+    throw Error("a demo cannot repeat within {} seconds", 2 * lead_seconds);
+  }
+  score_ = std::move(score);
+  cue_ = 0;
+  score_call_ = {player, core_.frame_of(call)};
+  if (!core_.options.offline && call.frame == at_once)
+    score_call_.frame += std::llround(lead_seconds * core_.rate());
+}
+
+void Timeline::clear() {
+  by_frame_.clear();
+  by_time_.clear();
+  shares_.clear();
+  bytes_ = 0;
+  score_ = nullptr;
+}
+
+std::optional<Frame> Timeline::next_cue() const {
+  if (!score_ || cue_ == score_->size()) return {};
+  return score_call_.frame + std::llround((*score_)[cue_].seconds * core_.rate());
+}
+
+std::optional<Frame> Timeline::next_frame() const {
+  const std::optional<Frame> cue = next_cue();
+  return by_frame_.empty() || (cue && *cue < by_frame_.begin()->first) ? cue : by_frame_.begin()->first;
+}
+
+bool Timeline::run_one(Frame horizon) {
+  if (!by_time_.empty()) {
+    const double now = core_.now();
+    const double ahead = static_cast<double>(horizon - core_.graph.now()) / core_.rate();
+    while (!by_time_.empty() && by_time_.begin()->first < now + ahead) {
+      auto waiting = by_time_.extract(by_time_.begin());
+      by_frame_.emplace(timebase_.frame_at(waiting.key(), now), std::move(waiting.mapped()));
+    }
+  }
+  const std::optional<Frame> frame = next_frame();
+  if (!frame || *frame >= horizon) return false;
+  if (!by_frame_.empty() && by_frame_.begin()->first == *frame) {
+    perform(take(by_frame_, by_frame_.begin()), *frame);
+  } else {
+    perform({(*score_)[cue_++].message, score_call_.client}, *frame);
+  }
+  return true;
+}
+
+void Timeline::perform(const Event& event, Frame frame) {
+  const bool late = frame < core_.graph.now();
+  if (late) ++late_;
+  core_.dispatcher.dispatch(event.message, {event.client, late ? at_once : frame, event.client->ticket});
+}
+
+}  // namespace tutti::control

@@ -1,0 +1,165 @@
+#include "server/instruments/assembly/assembler.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "dsp/core/random.hpp"
+#include "proto/instrument.pb.h"
+#include "server/base/limits.hpp"
+#include "server/base/text.hpp"
+#include "server/instruments/assembly/patch.hpp"
+#include "server/instruments/assembly/registry.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+/// Counts how deep instruments lie in one another, which also ends one that names itself.
+class Descent {
+ public:
+  explicit Descent(int& depth) : depth_(depth) {
+    if (depth_ == limits::instrument_depth) {
+      throw Error("instruments lie in one another past the limit of {} deep; does one name itself?",
+                  limits::instrument_depth);
+    }
+    ++depth_;
+  }
+  ~Descent() { --depth_; }
+  Descent(const Descent&) = delete;
+  Descent& operator=(const Descent&) = delete;
+
+ private:
+  int& depth_;
+};
+
+size_t parameter_named(const std::vector<dsp::Parameter>& parameters, const std::string& name) {
+  auto found = std::ranges::find(parameters, name, &dsp::Parameter::name);
+  if (found == parameters.end()) {
+    found = std::ranges::find(parameters, keyword(name), [](auto& p) { return keyword(p.name); });
+  }
+  if (found == parameters.end()) {
+    std::vector<std::string> names(parameters.size());
+    std::ranges::transform(parameters, names.begin(), &dsp::Parameter::name);
+    throw Error("there is no such parameter{}", did_you_mean(name, names));
+  }
+  if (found->kind == dsp::Parameter::Kind::trigger) throw Error("a trigger has no value to set");
+  return found - parameters.begin();
+}
+
+void require_own_names(const dsp::Interface& interface) {
+  std::vector<std::string> taken{"level", "signal", "instrument", "frequencies", "positions"};
+  for (const dsp::Parameter& parameter : strip_parameters({})) taken.push_back(parameter.name);
+  for (const dsp::Parameter& parameter : interface.parameters) {
+    if (std::ranges::count(taken, parameter.name) == 0) continue;
+    throw Error("every voice has a \"{}\", so a parameter cannot have that name", parameter.name);
+  }
+}
+
+}  // namespace
+
+Context Assembler::context(const std::string& name) {
+  const auto instrument = [this, name](std::string_view wanted) {
+    return assemble_named(wanted, name).instrument;
+  };
+  const auto frequencies = [this, name](std::string_view wanted) {
+    std::vector<double> found = workshop_.playing ? workshop_.playing(wanted) : std::vector<double>();
+    if (!found.empty()) return found;
+    if (library().find(Shelf::instruments, wanted).empty()) {
+      throw Error("\"{}\" is neither a voice with modes nor among the library's instruments{}",
+                  printable(wanted), did_you_mean(wanted, library().names(Shelf::instruments)));
+    }
+    const Assembly other = assemble_named(wanted, name);
+    found = other.instrument->frequencies(other.values);
+    if (found.empty()) throw Error("\"{}\" has no modes", printable(wanted));
+    return found;
+  };
+  return {workshop_.library,  workshop_.solver, workshop_.rate, dsp::derive_seed(workshop_.seed, name),
+          workshop_.speakers, progress_,        instrument,     frequencies};
+}
+
+Assembly Assembler::assemble_named(std::string_view instrument, const std::string& name) {
+  const Document document = library().open(Shelf::instruments, instrument);
+  proto::Instrument description;
+  document.read(description);
+  Assembly assembly = document.locating([&] { return assemble(description, name); });
+  assembly.label = instrument;
+  return assembly;
+}
+
+Assembly Assembler::assemble_kind(const proto::Instrument& description, const std::string& name) {
+  if (description.has_library()) return assemble_named(description.library(), name);
+  if (description.has_patch()) return assemble_patch(description.patch(), name, *this);
+  Assembly assembly{build_kind(description, context(name))};
+  const dsp::Interface& interface = assembly.instrument->interface();
+  require_own_names(interface);
+  dsp::initialise(*assembly.voice, interface);
+  for (const dsp::Parameter& parameter : interface.parameters)
+    assembly.values.push_back(initial_value(parameter));
+  return assembly;
+}
+
+Assembly Assembler::assemble(const proto::Instrument& description, const std::string& name) {
+  const Descent descent(depth_);
+  if (++parts_ > limits::voices) throw Error("it is made of more than the limit of {} parts", limits::voices);
+  if (description.version() > format_version) {
+    throw FieldError("version", "this Tutti reads version {}, not {}", format_version, description.version());
+  }
+  const std::string kind = kind_of(description);
+  Score demo = parse_demo({description.demo().begin(), description.demo().end()});
+  Assembly assembly =
+      within(description.has_library() ? "" : kind, [&] { return assemble_kind(description, name); });
+  if (assembly.label.empty()) assembly.label = kind;
+  if (!demo.empty()) assembly.demo = std::move(demo);
+  apply(assembly, read_settings(description.settings()), name);
+  return assembly;
+}
+
+void Assembler::apply(Assembly& assembly, const Settings& settings, const std::string& name) {
+  if (settings.empty()) return;
+  std::vector<dsp::Parameter> parameters = assembly.instrument->interface().parameters;
+  const size_t own = parameters.size();
+  std::ranges::move(strip_parameters(assembly.instrument->interface()), std::back_inserter(parameters));
+
+  std::map<size_t, const Setting*> given;
+  for (const Setting& setting : settings) {
+    within("settings." + printable(setting.name), [&] {
+      const size_t index = parameter_named(parameters, setting.name);
+      to_value(parameters[index], setting.arguments, initial_value(parameters[index]));
+      if (!given.emplace(index, &setting).second) throw Error("\"{}\" is set twice", parameters[index].name);
+    });
+  }
+
+  std::vector<Value> values = assembly.values;
+  Settings strip = assembly.strip;
+  std::vector<std::pair<int, Value>> quick;
+  std::string slow;
+  for (const auto& [index, setting] : given) {
+    const dsp::Parameter& parameter = parameters[index];
+    if (index >= own) {
+      strip.push_back({parameter.name, setting->arguments});
+      continue;
+    }
+    const Value value = to_value(parameter, setting->arguments, values[index]);
+    store_value(parameters, static_cast<int>(index), value, values);
+    // Text names a file or a voice, which is the likeliest thing to fail.
+    const bool suspect =
+        slow.empty() || (parameter.kind == dsp::Parameter::Kind::text && !value.text.empty());
+    if (parameter.slow && suspect) slow = "settings." + setting->name;
+    if (!parameter.slow) quick.emplace_back(index, value);
+  }
+
+  if (!slow.empty()) {
+    Revision revision = within(slow, [&] { return assembly.instrument->revise(values, context(name)); });
+    if (revision.instrument) assembly.instrument = std::move(revision.instrument);
+    if (revision.parcel) assembly.voice->receive(*revision.parcel);
+  }
+  assembly.values = std::move(values);
+  assembly.strip = std::move(strip);
+  for (const auto& [index, value] : quick) {
+    const auto parcel = assembly.instrument->prepare(index, value.numbers, assembly.values);
+    if (parcel) assembly.voice->receive(*parcel);
+    assembly.voice->set(index, value.numbers);
+  }
+  assembly.voice->reset();
+}
+
+}  // namespace tutti::instruments

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "server/instruments/instrument.hpp"
+
+namespace tutti::instruments {
+
+/// Passes each question about a patch on to the part that it concerns.
+class PatchInstrument final : public Instrument {
+ public:
+  struct Part {
+    std::string name;
+    std::shared_ptr<const Instrument> instrument;
+    std::vector<Value> revised;  ///< Its values when it was last revised.
+    size_t first_parameter = 0;
+    int first_notice = 0;
+
+    std::span<const Value> share(std::span<const Value> values) const {
+      return values.subspan(first_parameter, revised.size());
+    }
+  };
+
+  PatchInstrument(dsp::Interface interface, std::vector<Part> parts)
+      : Instrument(std::move(interface)), parts_(std::move(parts)) {}
+
+  Revision revise(std::span<const Value> values, const Context& context) const override;
+  std::unique_ptr<dsp::Parcel> prepare(int parameter, const dsp::Values& given,
+                                       std::span<const Value> values) const override;
+  std::vector<double> frequencies(std::span<const Value> values) const override;
+  std::string subject(const dsp::Notice& notice) const override;
+  std::vector<std::string> warnings() const override;
+  Sketch sketch() const override;
+
+ private:
+  std::vector<Part> parts_;
+};
+
+}  // namespace tutti::instruments
