@@ -26,6 +26,9 @@ bool is_pmlib(const instruments::Document& document);
 /// `resonator1`, `input1` and `pickup1`. Throws an Error that names the line.
 PmlibOutput read_pmlib(const instruments::Document& document, proto::Modal& network);
 
+/// The solver's refusal of such a network, with the field as PMLib names it.
+FieldError in_pmlib_terms(const FieldError& error);
+
 /// PMLib's modal data as JSON: a filter (a1 z⁻¹ + a2 z⁻²) / (1 + b1 z⁻¹ + b2 z⁻²) for each pickup, input and
 /// mode below half the rate. Their sum takes force samples and gives the velocity one sample late.
 std::string to_pmlib(const proto::ModeTable& table, const PmlibOutput& output, double rate);

@@ -250,4 +250,13 @@ PmlibOutput read_pmlib(const instruments::Document& document, proto::Modal& netw
   });
 }
 
+FieldError in_pmlib_terms(const FieldError& error) {
+  std::string field = error.field();
+  for (const auto& [ours, theirs] : {std::pair{"objects", "resonators"}, std::pair{"aspect", "epsilon"}}) {
+    const size_t at = field.find(ours);
+    if (at != std::string::npos) field.replace(at, std::string_view(ours).size(), theirs);
+  }
+  return {field, "{}", error.cause()};
+}
+
 }  // namespace tutti::exchange

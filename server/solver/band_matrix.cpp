@@ -5,36 +5,36 @@
 namespace tutti::solver {
 
 BandMatrix::BandMatrix(int order, int reach)
-    : order_(order), reach_(reach), entries_(static_cast<size_t>(order) * (reach + 1)) {}
+    : order_(order), reach_(reach), entries_((order + spare) * (stride() + 1)) {}
+
+void BandMatrix::clear() { std::ranges::fill(entries_, 0); }
 
 int BandMatrix::factorise(const Progress& progress) {
   auto& a = *this;
   int negatives = 0;
-  for (int row = 0; row < order_; ++row) {
-    if (row % 256 == 0) progress(static_cast<double>(row) / order_);
-    const int first = first_in(row);
-    for (int column = first + 1; column < row; ++column) {
-      a(row, column) -= dot(&a(row, first), &a(column, first), column - first);
+  for (int column = 0; column < order_; ++column) {
+    if (column % 256 == 0) progress(static_cast<double>(column) / order_);
+    for (int last = column - 1; last >= std::max(0, column - reach_); last -= 4) {
+      const auto factor = [&](int k) { return a(column, k) * a(k, k); };
+      subtract_four(&a(column, column), &a(column, last - 3), stride(),
+                    {factor(last - 3), factor(last - 2), factor(last - 1), factor(last)},
+                    last + below(last) + 1 - column);
     }
-    for (int column = first; column < row; ++column) {
-      const double factor = a(row, column) / a(column, column);
-      a(row, row) -= factor * a(row, column);
-      a(row, column) = factor;
-    }
-    if (a(row, row) < 0) ++negatives;
+    const double pivot = a(column, column);
+    if (pivot < 0) ++negatives;
+    for (double& entry : std::span(&a(column, column) + 1, below(column))) entry *= 1 / pivot;
   }
   return negatives;
 }
 
 void BandMatrix::solve(double* vector) const {
-  for (int row = 0; row < order_; ++row) {
-    const int first = first_in(row);
-    vector[row] -= dot(&entries_[offset(row, first)], vector + first, row - first);
+  for (int column = 0; column < order_; ++column) {
+    const double* entries = &entries_[offset(column, column)];
+    subtract_scaled(vector + column + 1, entries + 1, vector[column], below(column));
+    vector[column] /= entries[0];
   }
-  for (int row = 0; row < order_; ++row) vector[row] /= entries_[offset(row, row)];
-  for (int row = order_ - 1; row > 0; --row) {
-    const int first = first_in(row);
-    subtract_scaled(vector + first, &entries_[offset(row, first)], vector[row], row - first);
+  for (int column = order_ - 1; column >= 0; --column) {
+    vector[column] -= dot(&entries_[offset(column, column)] + 1, vector + column + 1, below(column));
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <vector>
 
@@ -13,6 +14,8 @@ class BandMatrix {
  public:
   BandMatrix(int order, int reach);
 
+  void clear();
+
   /// For column ≤ row ≤ column + reach.
   double& operator()(int row, int column) { return entries_[offset(row, column)]; }
 
@@ -23,8 +26,12 @@ class BandMatrix {
   void solve(double* vector) const;
 
  private:
-  size_t offset(int row, int column) const { return static_cast<size_t>(row + 1) * reach_ + column; }
-  int first_in(int row) const { return row > reach_ ? row - reach_ : 0; }
+  /// Columns are taken four at a time, so three of zeros come first, and each ends in three zeros.
+  static constexpr int spare = 3;
+
+  size_t stride() const { return reach_ + spare; }
+  size_t offset(int row, int column) const { return (column + spare) * stride() + row + spare; }
+  int below(int column) const { return std::min(reach_, order_ - 1 - column); }
 
   int order_;
   int reach_;

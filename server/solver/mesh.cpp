@@ -114,33 +114,33 @@ std::vector<Mesh::Weight> Mesh::at(Spot spot) const {
   return weights;
 }
 
-BandMatrix Mesh::shifted(double shift) const {
-  const int width = splines_[0].size();
-  BandMatrix matrix(order(), middle * (width + 1));
-  const auto add = [&](double factor, const Banded& inner, const Banded& outer) {
-    for (int row = 0; row < order(); ++row) {
-      along_row(row / width, outer.size(), [&](int j, int outer_band) {
-        if (j > row / width) return;
-        const double scale = factor * outer[row / width][outer_band];
-        along_row(row % width, width, [&](int i, int band) {
-          if (j * width + i <= row) matrix(row, j * width + i) += scale * inner[row % width][band];
-        });
-      });
-    }
-  };
+void Mesh::assemble(double shift, BandMatrix& matrix) const {
   const double tension = object_.gamma * object_.gamma;
   const double stiffness = object_.kappa * object_.kappa;
   const Pair curvature = integrals(2, 2);
-  add(-shift, mass_[0], mass_[1]);
-  add(tension, slope_[0], mass_[1]);
-  add(tension, mass_[0], slope_[1]);
-  add(stiffness, curvature[0], mass_[1]);
-  add(stiffness, mass_[0], curvature[1]);
-  add(stiffness * 2 * (1 - object_.poisson), slope_[0], slope_[1]);
   const Pair bow = integrals(2, 0);
-  add(stiffness * object_.poisson, bow[0], transpose_of(bow[1]));
-  add(stiffness * object_.poisson, transpose_of(bow[0]), bow[1]);
-  return matrix;
+  const Pair bow_transposed{transpose_of(bow[0]), transpose_of(bow[1])};
+  const int width = splines_[0].size();
+  matrix.clear();
+  for (int line = 0; line < splines_[1].size(); ++line) {
+    along_row(line, splines_[1].size(), [&](int other_line, int outer_band) {
+      if (other_line < line) return;
+      const auto outer = [&](const Pair& pair) { return pair[1][line][outer_band]; };
+      for (int i = 0; i < width; ++i) {
+        along_row(i, width, [&](int other, int band) {
+          if (other_line == line && other < i) return;
+          const auto product = [&](const Pair& a, const Pair& b) { return a[0][i][band] * outer(b); };
+          const double bending =
+              product(curvature, mass_) + product(mass_, curvature) +
+              2 * (1 - object_.poisson) * product(slope_, slope_) +
+              object_.poisson * (product(bow, bow_transposed) + product(bow_transposed, bow));
+          matrix(other_line * width + other, line * width + i) =
+              stiffness * bending + tension * (product(slope_, mass_) + product(mass_, slope_)) -
+              shift * product(mass_, mass_);
+        });
+      }
+    });
+  }
 }
 
 std::vector<double> Mesh::times(const Banded& inner, const Banded& outer, std::span<const double> u) const {

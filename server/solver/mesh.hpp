@@ -32,8 +32,10 @@ class Mesh {
   /// The functions of the basis at a spot.
   std::vector<Weight> at(Spot spot) const;
 
-  /// K − shift · M
-  BandMatrix shifted(double shift) const;
+  /// Zeros, with room for K.
+  BandMatrix blank() const { return {order(), Splines::degree * (splines_[0].size() + 1)}; }
+  /// Fills a blank with K − shift · M.
+  void assemble(double shift, BandMatrix& matrix) const;
 
   std::vector<double> times_mass(std::span<const double> u) const { return times(mass_[0], mass_[1], u); }
   /// With M = L Lᵀ.

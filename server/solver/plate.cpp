@@ -14,14 +14,18 @@ namespace tutti::solver {
 namespace {
 
 /// Lanczos' work grows with the square of this, and each slice costs two factorisations.
-constexpr double modes_per_slice = 40;
+constexpr double modes_per_slice = 56;
 
 /// Finds the modes of one symmetry, a slice of the spectrum at a time. The signs of a factorisation count the
 /// modes below its shift, so it is known how many each slice must yield.
 class PartSolver {
  public:
   PartSolver(const Mesh& mesh, const Request& request, int slices, Progress progress)
-      : mesh_(mesh), request_(request), slices_(slices), progress_(std::move(progress)) {}
+      : mesh_(mesh),
+        request_(request),
+        slices_(slices),
+        progress_(std::move(progress)),
+        matrix_(mesh.blank()) {}
 
   void solve_into(MeshModes& result) {
     const double total = count_modes(request_.object, request_.top);
@@ -44,23 +48,23 @@ class PartSolver {
  private:
   void report() const { progress_(std::min(1.0, (slice_ - 0.5) / slices_)); }
 
-  int factorise(BandMatrix& matrix) const {
-    return matrix.factorise([this](double) { report(); });
+  /// Returns how many modes lie below the shift.
+  int factorise(double shift) {
+    mesh_.assemble(shift, matrix_);
+    return matrix_.factorise([this](double) { report(); });
   }
 
   void solve_slice(double low, double high) {
-    BandMatrix matrix = mesh_.shifted(high);
-    const int count = factorise(matrix) - static_cast<int>(modes_.size());
+    const int count = factorise(high) - static_cast<int>(modes_.size());
     if (count <= 0) return;
 
     // The lowest modes crowd together as seen from the middle of their slice, but not from just below 0.
     const double shift = low == 0 ? below_all_ : (low + high) / 2;
     const double reach = high - shift;
-    matrix = mesh_.shifted(shift);
-    factorise(matrix);
+    factorise(shift);
     const auto deflection = [&](const double* load) {
       std::vector<double> u = mesh_.times_root({load, static_cast<size_t>(mesh_.order())});
-      matrix.solve(u.data());
+      matrix_.solve(u.data());
       for (double& value : u) value *= reach;
       return u;
     };
@@ -97,14 +101,13 @@ class PartSolver {
 
   /// The static deflection under each anchor, less the found modes' share of it.
   void find_gives() {
-    BandMatrix matrix = mesh_.shifted(below_all_);
-    factorise(matrix);
+    factorise(below_all_);
     for (const Spot anchor : request_.anchors) {
       report();
       std::vector<double> u(mesh_.order());
       for (const auto [index, value] : mesh_.at(anchor)) u[index] += value;
       subtract_scaled(u.data(), mesh_.times_mass(share_of_modes(u)).data(), 1, u.size());
-      matrix.solve(u.data());
+      matrix_.solve(u.data());
       // Solving magnifies what rounding left of the lowest modes.
       subtract_scaled(u.data(), share_of_modes(mesh_.times_mass(u)).data(), 1, u.size());
       part_.gives.insert(part_.gives.end(), u.begin(), u.end());
@@ -115,6 +118,7 @@ class PartSolver {
   const Request& request_;
   int slices_;
   Progress progress_;
+  BandMatrix matrix_;
   int slice_ = 1;
   double below_all_ = 0;
   std::vector<OwnMode> modes_;

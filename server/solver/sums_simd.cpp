@@ -138,6 +138,10 @@ double dot(const double* a, const double* b, size_t count) {
     even = hn::MulAdd(load(a + i), load(b + i), even);
     odd = hn::MulAdd(load(a + i + lanes), load(b + i + lanes), odd);
   }
+  if (i + lanes <= count) {
+    even = hn::MulAdd(load(a + i), load(b + i), even);
+    i += lanes;
+  }
   double sum = total(even + odd);
   for (; i < count; ++i) sum += a[i] * b[i];
   return sum;
