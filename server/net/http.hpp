@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "server/base/error.hpp"
+#include "server/net/channel.hpp"
 
 namespace tutti::net {
 
@@ -41,6 +42,12 @@ struct Response {
 
 /// Answers a request, now or later. Call it once, on the control thread.
 using Respond = std::function<void(Response)>;
+
+/// What an HTTP port serves. Either may throw an Error to refuse the request.
+struct Routes {
+  std::function<void(const Request&, Respond)> answer;
+  std::function<Converse(const Request&)> upgrade;  ///< To a WebSocket.
+};
 
 /// A refusal with its status. Any other Error is a 400.
 class HttpError : public Error {

@@ -44,8 +44,8 @@ class Network {
   std::string join_text(bool qr_code) const;
 
  private:
-  class Loop;
-  std::unique_ptr<Loop> loop_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace tutti::net

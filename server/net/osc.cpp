@@ -169,16 +169,6 @@ struct ArgumentWriter {
   }
 };
 
-size_t most_bytes(const Message& message) {
-  size_t size = message.address.size() + 32;
-  for (const Argument& argument : message.arguments) {
-    size += 9;
-    if (const auto* text = std::get_if<std::string>(&argument)) size += text->size();
-    if (const auto* blob = std::get_if<Blob>(&argument)) size += blob->bytes.size();
-  }
-  return size;
-}
-
 }  // namespace
 
 std::vector<TimedMessage> decode(std::string_view packet) {
@@ -195,8 +185,18 @@ std::vector<TimedMessage> decode(std::string_view packet) {
   return messages;
 }
 
+size_t most_encoded_bytes(const Message& message) {
+  size_t size = message.address.size() + 32;
+  for (const Argument& argument : message.arguments) {
+    size += 9;
+    if (const auto* text = std::get_if<std::string>(&argument)) size += text->size();
+    if (const auto* blob = std::get_if<Blob>(&argument)) size += blob->bytes.size();
+  }
+  return size;
+}
+
 std::string encode(const Message& message) {
-  std::string packet(most_bytes(message), '\0');
+  std::string packet(most_encoded_bytes(message), '\0');
   osc::OutboundPacketStream stream(packet.data(), packet.size());
   stream << osc::BeginMessage(message.address.c_str());
   for (const Argument& argument : message.arguments) std::visit(ArgumentWriter{stream}, argument);

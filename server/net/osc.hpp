@@ -27,5 +27,6 @@ std::vector<TimedMessage> decode(std::string_view packet);
 
 /// One message as a packet, with only the types that every client reads: `i`, `f`, `s` and `b`.
 std::string encode(const Message& message);
+size_t most_encoded_bytes(const Message& message);
 
 }  // namespace tutti::net

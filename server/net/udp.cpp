@@ -57,7 +57,9 @@ class UdpPort::Peer final : public Channel {
   void explain_silence() {
     if (!withheld_ || explained_ || trusted_) return;
     withheld_ = false;
-    write(encode({"/warning", {"/server/hello", "replies are withheld until you send your token or a key"}}));
+    write(encode(
+        {"/warning",
+         {"/server/confirm", "replies are withheld until you send the token of your /server/welcome"}}));
     explained_ = !withheld_;
   }
 

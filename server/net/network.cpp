@@ -1,0 +1,76 @@
+#include "server/net/network.hpp"
+
+#include <optional>
+
+#include "server/control/server.hpp"
+#include "server/net/discovery.hpp"
+#include "server/net/event_loop.hpp"
+#include "server/net/join.hpp"
+#include "server/net/site.hpp"
+
+namespace tutti::net {
+
+struct Network::Parts {
+  Parts(control::Server& served, Options given) : server(served), options(std::move(given)) {}
+
+  Converse sessions(const char* transport, bool datagrams) {
+    return [this, transport, datagrams](Channel& channel, const std::string& peer) {
+      return std::make_unique<Session>(server, channel, control::Origin{transport, peer, datagrams});
+    };
+  }
+
+  void tick() {
+    server.tick();
+    site.tick();
+    for (size_t lost = loop.take_overflow(); lost > 0; --lost) {
+      server.drop({"udp", "", true}, "datagrams came faster than they could be read");
+    }
+  }
+
+  control::Server& server;
+  Options options;
+  EventLoop loop{options.lan};
+  Site site{server, options};
+  std::optional<Discovery> discovery;
+};
+
+Network::Network(control::Server& server, Options options)
+    : parts_(std::make_unique<Parts>(server, std::move(options))) {
+  Parts& parts = *parts_;
+  Options& bound = parts.options;
+  bound.osc_port =
+      parts.loop.open_osc(bound.osc_port, parts.sessions("udp", true), parts.sessions("tcp", false));
+  bound.http_port = parts.loop.open_http(bound.http_port, {std::bind_front(&Site::answer, &parts.site),
+                                                           std::bind_front(&Site::upgrade, &parts.site)});
+  if (bound.lan) parts.discovery.emplace(server_name(), bound.osc_port, bound.http_port);
+}
+
+Network::~Network() = default;
+
+void Network::run() {
+  parts_->loop.run([this] { parts_->tick(); }, [this] { parts_->server.flush(); });
+}
+
+void Network::stop() { parts_->loop.stop(); }
+
+void Network::post(std::function<void()> work) { parts_->loop.post(std::move(work)); }
+
+int Network::osc_port() const { return parts_->options.osc_port; }
+
+int Network::http_port() const { return parts_->options.http_port; }
+
+std::string Network::join_text(bool qr_code) const {
+  const bool lan = parts_->options.lan;
+  std::string text = fmt::format("OSC on port {}, by UDP and TCP{}\n", osc_port(),
+                                 lan ? "" : ", from this machine only; --lan lets others in");
+  for (const std::string& url : join_urls(lan, http_port())) text += fmt::format("Join at {}\n", url);
+  if (parts_->discovery && !parts_->discovery->found_daemon()) {
+    text += "Not announced by mDNS, since avahi-daemon is not running\n";
+  }
+  if (lan && qr_code) {
+    text += qr_text(join_urls(lan, http_port(), parts_->server.core().options.player_key).front());
+  }
+  return text;
+}
+
+}  // namespace tutti::net
