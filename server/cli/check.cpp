@@ -1,0 +1,87 @@
+#include "proto/layout.pb.h"
+#include "proto/mapping.pb.h"
+#include "server/base/files.hpp"
+#include "server/base/limits.hpp"
+#include "server/base/text.hpp"
+#include "server/cli/rehearsal.hpp"
+#include "server/cli/terminal.hpp"
+#include "server/control/stage.hpp"
+#include "server/instruments/mapping.hpp"
+
+namespace tutti::cli {
+namespace {
+
+using instruments::Shelf;
+
+struct CheckOptions : HouseOptions {
+  std::vector<std::string> files;
+};
+
+std::string counted(size_t count, std::string_view thing) {
+  return fmt::format("{} {}{}", count, thing, count == 1 ? "" : "s");
+}
+
+bool is_score(const std::string& file) {
+  std::error_code ignored;
+  if (lower_case(file).ends_with(".json") || !std::filesystem::is_regular_file(file, ignored)) return false;
+  const std::string text = decode_text(read_file(file, limits::score_bytes));
+  const std::string_view start = trimmed(text);
+  return !start.starts_with('{') && !start.starts_with("/*") &&
+         !(start.starts_with("//") && text.find("\n{") != std::string::npos);
+}
+
+/// The demo's messages are all sent at once, since only whether they are taken matters.
+std::string check_playable(const std::string& file, const CheckOptions& options) {
+  const Programme programme(file, options);
+  Rehearsal rehearsal(programme, options);
+  const std::string summary =
+      is_stage(programme.document)
+          ? "a stage of " + counted(rehearsal.server().stage().voices().size(), "voice")
+          : "an instrument";
+  for (const instruments::Cue& cue : rehearsal.demo()) {
+    if (cue.message.address != "/stage/play") rehearsal.perform(cue.message, 0, demo_place(file, cue));
+  }
+  return summary;
+}
+
+std::string check_file(const std::string& file, const CheckOptions& options) {
+  if (is_score(file)) {
+    return "a score of " +
+           counted(instruments::parse_score(read_file(file, limits::score_bytes), file).size(), "message");
+  }
+  const instruments::Library library = options.folders.library(file);
+  const instruments::Document document =
+      open_named(file, {Shelf::stages, Shelf::instruments, Shelf::layouts, Shelf::mappings}, library);
+  const instruments::Json& root = document.root();
+  if (root.find("rules"))
+    return "a mapping of " + counted(read_mapping(document, "", library).rules_size(), "rule");
+  if (root.find("speakers") || root.find("LoudspeakerLayout")) {
+    const proto::Layout layout = read_layout(document, library);
+    return "a layout of " + counted(instruments::Room(&layout, library, {}).speakers().size(), "speaker");
+  }
+  return check_playable(file, options);
+}
+
+}  // namespace
+
+void declare_check(Command program) {
+  const auto options = std::make_shared<CheckOptions>();
+  Command command = program.subcommand("check", "Check instruments, stages, layouts, mappings and scores");
+  command.arguments("FILE", options->files, "Files or library names", true);
+  options->folders.declare(command);
+  command.examples("  tutti check my-plate.json piece.txt");
+  command.action([options] {
+    bool failed = false;
+    for (const std::string& file : options->files) {
+      try {
+        fmt::print("{}: ok, {}\n", file, check_file(file, *options));
+      } catch (const Error& error) {
+        say(error.what());
+        failed = true;
+      }
+    }
+    if (failed) throw Failed();
+  });
+}
+
+}  // namespace tutti::cli

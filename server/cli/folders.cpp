@@ -1,0 +1,75 @@
+#include "server/cli/folders.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+
+#include "server/base/text.hpp"
+
+namespace tutti::cli {
+
+namespace fs = std::filesystem;
+using instruments::Shelf;
+
+namespace {
+
+bool is_file(const std::string& file) {
+  std::error_code ignored;
+  return fs::exists(file, ignored) && !fs::is_directory(file, ignored);
+}
+
+}  // namespace
+
+fs::path shipped_folder(const char* name) {
+  std::error_code ignored;
+  const fs::path own = fs::read_symlink("/proc/self/exe", ignored).parent_path();
+  const fs::path built = fs::canonical(own / name, ignored);
+  return built.empty() ? own.parent_path() / "share" / "tutti" / name : built;
+}
+
+void Folders::declare(Command command) {
+  command.option("--library", "DIR", libraries,
+                 "A folder of instruments, stages, layouts, mappings and sounds; may be repeated");
+  command.option("--state-dir", "DIR", state_dir,
+                 "For saved stages, recordings and the cache (~/.local/state/tutti)");
+}
+
+fs::path Folders::state() const {
+  if (!state_dir.empty()) return fs::absolute(state_dir);
+  if (const char* base = std::getenv("XDG_STATE_HOME"); base && *base) return fs::path(base) / "tutti";
+  const char* home = std::getenv("HOME");
+  return home && *home ? fs::path(home) / ".local" / "state" / "tutti" : "";
+}
+
+std::vector<fs::path> Folders::named(const std::string& file) const {
+  std::vector<fs::path> folders;
+  if (is_file(file)) folders.push_back(fs::absolute(file).lexically_normal().parent_path());
+  for (const std::string& folder : libraries) {
+    if (std::error_code ignored; !fs::is_directory(folder, ignored))
+      throw Error("--library {}: there is no such folder", folder);
+    folders.push_back(fs::absolute(folder).lexically_normal());
+  }
+  return folders;
+}
+
+instruments::Library Folders::library(const std::string& file) const {
+  std::vector<fs::path> folders = named(file);
+  if (!state().empty()) folders.push_back(state());
+  folders.push_back(shipped_folder("library"));
+  return instruments::Library(std::move(folders));
+}
+
+instruments::Document open_named(const std::string& file, const std::vector<Shelf>& shelves,
+                                 const instruments::Library& library) {
+  if (is_file(file)) return instruments::Document::from_file(file);
+  std::vector<std::string> names;
+  for (const Shelf shelf : shelves) {
+    const std::string prefix = std::string(shelf_name(shelf)) + "/";
+    const std::string name = file.starts_with(prefix) ? file.substr(prefix.size()) : file;
+    if (!library.find(shelf, name).empty()) return library.open(shelf, name);
+    std::ranges::move(library.names(shelf), std::back_inserter(names));
+  }
+  if (!is_name(file)) return instruments::Document::from_file(file);  // For its error.
+  throw Error("{}: there is no such file, nor such a name in the library{}", file, did_you_mean(file, names));
+}
+
+}  // namespace tutti::cli

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "server/cli/command.hpp"
+#include "server/instruments/library.hpp"
+
+namespace tutti::cli {
+
+/// `library` or `web`, beside the program in a build folder, or under its prefix once it is installed.
+std::filesystem::path shipped_folder(const char* name);
+
+/// Where a command finds documents by name, and keeps what it saves.
+struct Folders {
+  std::vector<std::string> libraries;
+  std::string state_dir;
+
+  void declare(Command command);
+
+  /// Empty if the user has no home.
+  std::filesystem::path state() const;
+  std::filesystem::path cache() const { return state().empty() ? "" : state() / "cache"; }
+
+  /// Those that the user named: the folder of `file` if that is one, then each --library.
+  std::vector<std::filesystem::path> named(const std::string& file) const;
+  /// The named folders, the state folder and Tutti's own, in that order.
+  instruments::Library library(const std::string& file = "") const;
+};
+
+/// The file at that path, or else the document of that name on the first of the shelves that has one.
+/// `SHELF/NAME` picks the shelf. Throws an Error with the nearest name.
+instruments::Document open_named(const std::string& file, const std::vector<instruments::Shelf>& shelves,
+                                 const instruments::Library& library);
+
+}  // namespace tutti::cli

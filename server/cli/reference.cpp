@@ -1,0 +1,143 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "proto/instrument.pb.h"
+#include "server/cli/recording.hpp"
+#include "server/cli/rehearsal.hpp"
+
+namespace tutti::cli {
+namespace {
+
+using control::Entry;
+using Kind = dsp::Parameter::Kind;
+
+std::string cell(std::string text) {
+  for (size_t at = text.find('|'); at != std::string::npos; at = text.find('|', at + 2))
+    text.insert(at, "\\");
+  return text;
+}
+
+std::string range_text(const dsp::Range& range) {
+  return fmt::format("{:g} to {:g}{}{}", range.min, range.max, range.unit.empty() ? "" : " ", range.unit);
+}
+
+std::string values_text(const dsp::Parameter& parameter) {
+  if (parameter.kind == Kind::text) return "text";
+  if (parameter.kind == Kind::choice) return fmt::format("{}", fmt::join(parameter.choices, ", "));
+  std::vector<std::string> ranges;
+  for (const dsp::Range& range : parameter.ranges) ranges.push_back(range_text(range));
+  return fmt::format("{}{}", parameter.kind == Kind::trigger ? "trigger: " : "", fmt::join(ranges, "; "));
+}
+
+std::string initial_text(const Entry& entry) {
+  std::vector<std::string> words;
+  for (const Argument& argument : entry.is_trigger() ? Arguments() : entry.present()) {
+    const auto* number = std::get_if<double>(&argument);
+    words.push_back(number ? fmt::format("{:.4g}", *number) : word_at({argument}, 0, "value"));
+  }
+  return fmt::format("{}", fmt::join(words, " "));
+}
+
+std::string takes(const Entry& entry) {
+  if (entry.kind == Entry::Kind::parameter) return values_text(entry.parameter);
+  if (entry.kind == Entry::Kind::reading) return "reading";
+  return (entry.kind == Entry::Kind::notice ? "notice: " : "") + entry.usage;
+}
+
+/// Rows that differ only in their name, such as each pickup's `at`, are one row.
+void print_table(const std::vector<std::pair<std::string, const Entry*>>& entries, const char* first_column) {
+  struct Row {
+    std::vector<std::string> names;
+    const Entry* entry;
+  };
+  std::vector<Row> rows;
+  for (const auto& [name, entry] : entries) {
+    const auto alike = std::ranges::find_if(rows, [&, own = entry](const Row& row) {
+      return row.entry->description == own->description && takes(*row.entry) == takes(*own);
+    });
+    (alike == rows.end() ? rows.emplace_back(Row{{}, entry}) : *alike).names.push_back("`" + name + "`");
+  }
+  fmt::print("| {} | takes | at first | |\n|---|---|---|---|\n", first_column);
+  for (auto& [names, entry] : rows) {
+    if (names.size() > 3) names = {names[0], names[1] + " … " + names.back()};
+    fmt::print("| {} | {} | {} | {}{}{} |\n", fmt::join(names, ", "), cell(takes(*entry)),
+               entry->value ? initial_text(*entry) : "", cell(entry->description),
+               entry->parameter.slow ? " Slow." : "",
+               entry->needs == control::Role::conductor ? " Conductor." : "");
+  }
+}
+
+void print_addresses(Rehearsal& rehearsal) {
+  const control::AddressTree& tree = rehearsal.server().core().addresses;
+  const Recording recording(rehearsal.server(), nullptr);
+  fmt::print(
+      "# Addresses\n\nThis page is what `tutti reference` prints. [protocol.md](protocol.md) explains how "
+      "addresses behave, and\n"
+      "[parameters.md](parameters.md) has each instrument's own. \"Conductor\" marks what needs that "
+      "role.\n\n## The server\n\n");
+  std::vector<std::pair<std::string, const Entry*>> entries;
+  for (const auto& [address, entry] : tree.entries()) entries.emplace_back(address, &entry);
+  print_table(entries, "address");
+
+  rehearsal.perform(
+      {"/graph/add",
+       {"V", R"({"modes": {"freq": [440], "t60": [1], "pickups": [{"name": "OUTPUT", "gains": [1]}]}})"}},
+      0, "reference");
+  const auto& own = rehearsal.server().stage().require("V").interface().parameters;
+  entries.clear();
+  for (const auto* item : tree.under("/voice/V")) {
+    const std::string name = item->first.substr(std::string_view("/voice/V/").size());
+    if (std::ranges::count(own, name, &dsp::Parameter::name) == 0) entries.emplace_back(name, &item->second);
+  }
+  fmt::print("\n## Every voice\n\n");
+  print_table(entries, "under `/voice/V/`");
+}
+
+void print_instrument(Rehearsal& rehearsal, const std::string& instrument) {
+  rehearsal.perform({"/graph/add", {"V", instrument}}, 0, "reference");
+  const dsp::Interface& interface = rehearsal.server().stage().require("V").interface();
+  const auto ports = [](std::vector<std::string> names) {
+    if (names.size() > 8) names = {names[0], names[1] + " … " + names.back()};
+    return names.empty() ? "none" : fmt::format("{}", fmt::join(names, ", "));
+  };
+  fmt::print("Inputs: {}. Outputs: {}.\n\n", ports(interface.inputs), ports(interface.outputs));
+  std::vector<std::pair<std::string, const Entry*>> entries;
+  const auto add = [&](const std::string& name) {
+    entries.emplace_back(name, &rehearsal.server().core().addresses.find("/voice/V/" + name)->second);
+  };
+  for (const dsp::Parameter& parameter : interface.parameters) add(parameter.name);
+  for (const auto& notice : interface.notices) add(notice.name);
+  print_table(entries, "under `/voice/V/`");
+}
+
+struct ReferenceOptions : HouseOptions {
+  std::vector<std::string> instruments;
+};
+
+void print_reference(const ReferenceOptions& options) {
+  const Programme empty("", options);
+  Rehearsal rehearsal(empty, options);
+  if (options.instruments.empty()) return print_addresses(rehearsal);
+  for (const std::string& name : options.instruments) {
+    const auto document = open_named(name, {instruments::Shelf::instruments}, empty.library);
+    proto::Instrument description;
+    document.read(description);
+    fmt::print("\n## {}\n\n{}\n\n", name, description.description());
+    print_instrument(rehearsal, instruments::to_json(description));
+  }
+}
+
+}  // namespace
+
+void declare_reference(Command program) {
+  const auto options = std::make_shared<ReferenceOptions>();
+  Command command = program.subcommand(
+      "reference", "Print the server's addresses, or instruments' parameters, as Markdown");
+  command.arguments("INSTRUMENT", options->instruments, "Files or library names", false);
+  options->folders.declare(command);
+  command.examples("  tutti reference\n  tutti reference poseidon");
+  command.action([options] { print_reference(*options); });
+}
+
+}  // namespace tutti::cli

@@ -1,0 +1,45 @@
+#include "server/cli/rehearsal.hpp"
+
+#include "server/cli/terminal.hpp"
+
+namespace tutti::cli {
+
+Rehearsal::Rehearsal(const Programme& programme, const HouseOptions& options)
+    : house_({.rate = static_cast<double>(options.rate), .threads = options.threads},
+             {.library = programme.library,
+              .room = programme.room(options.channels, options.rate),
+              .layout = programme.layout,
+              .seed = options.seed,
+              .offline = true,
+              .cache_folder = options.folders.cache()}),
+      demo_(house_.open(programme.document, false)),
+      client_(server().attach(
+          std::make_shared<control::CallbackLink>([this](const Message& reply) { hear(reply); }),
+          {.transport = "score", .own = true})) {}
+
+void Rehearsal::hear(const Message& reply) {
+  if (reply.address == "/done" || reply.address.ends_with("/progress")) return;
+  if (reply.address != "/error" && reply.address != "/warning") return on_answer(reply);
+  const std::string text =
+      word_at(reply.arguments, 0, "address") + ": " + word_at(reply.arguments, 1, "text");
+  if (reply.address == "/warning") return say("warning: " + text);
+  if (refusal_.empty()) refusal_ = text;
+}
+
+void Rehearsal::perform(const Message& message, engine::Frame frame, const std::string& where) {
+  server().receive_at(client_, message, frame);
+  settle(frame + 1, where);
+}
+
+void Rehearsal::settle(engine::Frame horizon, const std::string& where) {
+  std::optional<ProgressLine> line;
+  server().settle(horizon,
+                  [&](double fraction) { (line ? *line : line.emplace("compiling")).show(fraction); });
+  if (!refusal_.empty()) throw Error("{}: {}", where, refusal_);
+}
+
+std::string demo_place(const std::string& file, const instruments::Cue& cue) {
+  return fmt::format("{}: {}", file, element("demo", cue.line - 1));
+}
+
+}  // namespace tutti::cli

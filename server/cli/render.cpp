@@ -1,0 +1,182 @@
+#include <unistd.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "server/base/files.hpp"
+#include "server/base/limits.hpp"
+#include "server/cli/rehearsal.hpp"
+#include "server/cli/terminal.hpp"
+#include "server/control/motions.hpp"
+#include "server/io/sound_writer.hpp"
+
+namespace tutti::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using control::control_step;
+using engine::Frame;
+
+constexpr Frame longest_step = 16 * control_step;
+constexpr double longest_tail_seconds = 10;
+constexpr double silence_seconds = 1;
+constexpr float silence = 1e-4F;
+
+struct RenderOptions : HouseOptions {
+  std::string file;
+  std::string output;
+  std::string score;
+  double seconds = -1;
+};
+
+/// The output under another name until it is whole, so that a failure leaves the file that was there.
+class Draft {
+ public:
+  explicit Draft(const fs::path& target) : target_(target), path_(target) {
+    if (std::error_code ignored; fs::is_other(target, ignored)) return;
+    path_.replace_filename(fmt::format(".{}.{}", getpid(), target.filename().string()));
+    if (access(fs::absolute(path_).parent_path().c_str(), W_OK) != 0) {
+      throw Error("{}: cannot write: {}", target.string(), std::generic_category().message(errno));
+    }
+  }
+  ~Draft() {
+    if (std::error_code ignored; path_ != target_) fs::remove(path_, ignored);
+  }
+  Draft(const Draft&) = delete;
+  Draft& operator=(const Draft&) = delete;
+
+  const fs::path& path() const { return path_; }
+  void keep() const {
+    std::error_code error;
+    if (path_ != target_) fs::rename(path_, target_, error);
+    if (error) throw Error("{}: cannot write: {}", target_.string(), error.message());
+  }
+
+ private:
+  fs::path target_;
+  fs::path path_;
+};
+
+/// Control runs on a grid of its own, so nothing that it decides depends on the block size.
+class Renderer {
+ public:
+  Renderer(Rehearsal& rehearsal, instruments::Score score, const RenderOptions& options)
+      : rehearsal_(rehearsal),
+        score_(std::move(score)),
+        options_(options),
+        source_(options.score.empty() ? options.file : options.score),
+        channels_(rehearsal.engine().format().channels, std::vector<float>(longest_step)),
+        block_(channels_.size()) {}
+
+  void render(io::SoundWriter& writer) {
+    ProgressLine line("rendering");
+    std::vector<const float*> whole;
+    for (const auto& channel : channels_) whole.push_back(channel.data());
+    while (now_ < end()) {
+      const Frame horizon = next_horizon();
+      perform_until(horizon);
+      const auto frames = static_cast<int>(std::min(horizon, end()) - now_);
+      process(frames);
+      writer.write(whole, frames);
+      now_ += frames;
+      if (options_.seconds < 0 && loudest(frames) > silence) sounded_until_ = now_;
+      line.show(static_cast<double>(now_) / static_cast<double>(std::max(end(), now_)));
+    }
+  }
+
+ private:
+  Frame frames_in(double seconds) const { return std::llround(seconds * options_.rate); }
+
+  Frame end() const {
+    if (options_.seconds >= 0) return frames_in(options_.seconds);
+    const Frame last_event = std::max(busy_until_, score_.empty() ? 0 : frames_in(score_.back().seconds));
+    return std::min(std::max(last_event, sounded_until_) + frames_in(silence_seconds),
+                    last_event + frames_in(longest_tail_seconds));
+  }
+
+  Frame next_horizon() const {
+    Frame due = rehearsal_.server().next_due().value_or(INT64_MAX);
+    if (cue_ < score_.size()) due = std::min(due, frames_in(score_[cue_].seconds));
+    return std::clamp(due / control_step * control_step, now_ + control_step, now_ + longest_step);
+  }
+
+  void perform_until(Frame horizon) {
+    for (; cue_ < score_.size() && frames_in(score_[cue_].seconds) < horizon; ++cue_) {
+      const instruments::Cue& cue = score_[cue_];
+      rehearsal_.settle(frames_in(cue.seconds), source_);
+      rehearsal_.perform(
+          cue.message, frames_in(cue.seconds),
+          options_.score.empty() ? demo_place(source_, cue) : fmt::format("{}:{}", source_, cue.line));
+      busy_until_ = std::max(busy_until_, rehearsal_.server().busy_until());
+    }
+    rehearsal_.settle(horizon, source_);
+  }
+
+  void process(int frames) {
+    for (int done = 0; done < frames; done += options_.block) {
+      for (size_t k = 0; k < block_.size(); ++k) block_[k] = channels_[k].data() + done;
+      rehearsal_.engine().process({}, block_, std::min(options_.block, frames - done), 0);
+    }
+  }
+
+  float loudest(int frames) const {
+    float peak = 0;
+    for (const auto& channel : channels_) {
+      for (int i = 0; i < frames; ++i) peak = std::max(peak, std::abs(channel[i]));
+    }
+    return peak;
+  }
+
+  Rehearsal& rehearsal_;
+  instruments::Score score_;
+  const RenderOptions& options_;
+  std::string source_;
+  std::vector<std::vector<float>> channels_;
+  std::vector<float*> block_;
+  size_t cue_ = 0;
+  Frame now_ = 0;
+  Frame busy_until_ = 0;
+  Frame sounded_until_ = 0;
+};
+
+void render(const RenderOptions& options) {
+  instruments::Score score;
+  if (!options.score.empty())
+    score = instruments::parse_score(read_file(options.score, limits::score_bytes), options.score);
+  const bool plays_main =
+      std::ranges::any_of(score, [](auto& cue) { return cue.message.address.starts_with("/voice/main/"); });
+  Rehearsal rehearsal(Programme(options.file, options, plays_main), options);
+  rehearsal.on_answer = [](const Message& answer) { fmt::print("{}\n", instruments::spell(answer)); };
+  if (options.score.empty()) score = rehearsal.demo();
+  const Message strike_all{"/voice/*/strike"};
+  if (options.score.empty() && score.empty() &&
+      !rehearsal.server().core().dispatcher.find(strike_all.address).empty()) {
+    score.push_back({0, strike_all});
+  }
+
+  const Draft draft(options.output);
+  io::SoundWriter writer(draft.path(), rehearsal.engine().format().channels, options.rate);
+  Renderer(rehearsal, std::move(score), options).render(writer);
+  writer.close();
+  draft.keep();
+}
+
+}  // namespace
+
+void declare_render(Command program) {
+  const auto options = std::make_shared<RenderOptions>();
+  Command command = program.subcommand("render", "Render a stage or an instrument to a sound file");
+  command.argument("FILE", options->file,
+                   "A stage, or an instrument that becomes the voice `main`; a file or a library name");
+  command.required("-o,--output", "OUT.wav", options->output, "32-bit float WAV, or FLAC by its name");
+  command.option("--score", "FILE", options->score,
+                 "Lines of SECONDS ADDRESS ARGUMENT..., in place of the demo");
+  command.option("--seconds", options->seconds, 0, 1e6, "The length (the last event, then silence or 10 s)");
+  options->declare(command);
+  command.examples(
+      "  tutti render plate-five-strings -o plate.wav\n"
+      "  tutti render my-stage.json --score piece.txt --layout ring-8 --binaural -o piece.wav");
+  command.action([options] { render(*options); });
+}
+
+}  // namespace tutti::cli

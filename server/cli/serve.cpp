@@ -1,0 +1,256 @@
+#include <unistd.h>
+
+#include <fstream>
+#include <mutex>
+#include <random>
+#include <set>
+#include <thread>
+
+#include "proto/layout.pb.h"
+#include "proto/mapping.pb.h"
+#include "server/base/files.hpp"
+#include "server/cli/recording.hpp"
+#include "server/cli/serve_options.hpp"
+#include "server/cli/terminal.hpp"
+#include "server/control/archive.hpp"
+#include "server/instruments/mapping.hpp"
+#include "server/io/audio_device.hpp"
+#include "server/io/midi.hpp"
+#include "server/net/network.hpp"
+
+namespace tutti::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// 60 bits, in letters that are hard to mistake for one another.
+std::string made_up_key() {
+  constexpr std::string_view letters = "23456789abcdefghijkmnpqrstuvwxyz";
+  std::random_device entropy;
+  std::string key(12, ' ');
+  for (char& letter : key) letter = letters[entropy() % letters.size()];
+  return key;
+}
+
+/// The way from the devices' threads to the control thread, which is not there for all of their lives.
+class Postbox {
+ public:
+  void open(net::Network* network) {
+    const std::lock_guard lock(mutex_);
+    network_ = network;
+  }
+  bool post(std::function<void()> work) {
+    const std::lock_guard lock(mutex_);
+    if (network_) network_->post(std::move(work));
+    return network_ != nullptr;
+  }
+
+ private:
+  std::mutex mutex_;
+  net::Network* network_ = nullptr;
+};
+
+/// A saved stage names instruments and sounds in the folders that its server had, so those are kept beside
+/// it.
+fs::path folders_file(const ServeOptions& options) {
+  return control::autosave_file(options.folders.state()).replace_filename("folders.txt");
+}
+
+void take_up_saved_stage(ServeOptions& options) {
+  const fs::path saved = control::autosave_file(options.folders.state());
+  std::error_code ignored;
+  if (!fs::exists(saved, ignored)) {
+    say(fmt::format("there is nothing to resume in {}", saved.parent_path().string()));
+    options.resume = false;
+    return;
+  }
+  options.stage = saved;
+  std::ifstream folders(folders_file(options));
+  for (std::string folder; std::getline(folders, folder);) {
+    if (fs::is_directory(folder, ignored)) options.folders.libraries.push_back(folder);
+  }
+}
+
+void keep_folders(const ServeOptions& options) {
+  if (options.folders.state().empty()) return;
+  std::set<fs::path> seen;
+  std::string lines;
+  for (const fs::path& folder : options.folders.named(options.resume ? "" : options.stage)) {
+    if (seen.insert(folder).second) lines += folder.string() + '\n';
+  }
+  try {
+    // An empty start saves nothing, and so must leave what the last stage needs.
+    if (!options.stage.empty() || !lines.empty()) write_file_atomically(folders_file(options), lines);
+  } catch (const Error& error) {
+    say(error.what());
+  }
+}
+
+std::string shell_word(const std::string& word) {
+  std::string quoted = "'";
+  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c == '\n' ? ' ' : c);
+  return quoted + "'";
+}
+
+void begin_log(const ServeOptions& options, const Programme& programme, const engine::Format& format) {
+  const fs::path log = fs::absolute(options.log);
+  std::string command = fmt::format("tutti render empty --score {} --rate {} --channels {} --seed {}",
+                                    shell_word(log), format.rate, format.channels, options.seed);
+  if (programme.layout) {
+    const fs::path layout = fs::path(log).replace_extension(".layout.json");
+    write_file_atomically(layout, instruments::to_json(*programme.layout));
+    command += " --layout " + shell_word(layout);
+  }
+  if (options.ambix > 0) command += fmt::format(" --ambix {}", options.ambix);
+  if (options.binaural) command += " --binaural";
+  if (!options.sofa.empty()) command += " --sofa " + shell_word(fs::absolute(options.sofa));
+  for (const fs::path& folder : options.folders.named(options.stage))
+    command += " --library " + shell_word(folder);
+  if (!options.folders.state_dir.empty()) command += " --state-dir " + shell_word(options.folders.state());
+  std::ofstream(log) << "# " << command << " -o "
+                     << shell_word(fs::path(log).replace_extension(".render.wav")) << '\n';
+}
+
+/// One run of the server. The members stand in the order in which they need one another.
+class Concert {
+ public:
+  explicit Concert(const ServeOptions& options)
+      : options_(options),
+        programme_(options.stage, options),
+        device_(wanted_audio(), [this](const std::string& text) { notify("/audio", text); }),
+        house_({.rate = static_cast<double>(audio().rate),
+                .inputs = audio().inputs,
+                .threads = options.threads,
+                .realtime = io::has_realtime_rights()},
+               control_options()),
+        network_(server(),
+                 {options.osc_port, options.http_port, options.lan, shipped_folder("web"), options.origins}),
+        recording_(server(), [this](std::function<void()> work) { postbox_.post(std::move(work)); }) {}
+
+  ~Concert() {
+    postbox_.open(nullptr);
+    device_.stop();
+    server().tick();
+    server().core().log.write_out();
+    server().core().workers.stop();
+  }
+  Concert(const Concert&) = delete;
+  Concert& operator=(const Concert&) = delete;
+
+  void prepare() {
+    const bool has_demo = !house_.open(programme_.document, options_.resume).empty();
+    const control::ClientRef self = own_client("start-up", [](const Message& reply) {
+      if (reply.address == "/error") say(word_at(reply.arguments, 1, "reason"));
+    });
+    for (const std::string& file : options_.mappings) {
+      const auto document = open_named(file, {instruments::Shelf::mappings}, programme_.library);
+      server().add_mapping(read_mapping(document, "", programme_.library));
+    }
+    if (options_.stage.empty() && options_.mappings.empty()) server().consider_saved();
+    keep_folders(options_);
+    if (!options_.log.empty()) begin_log(options_, programme_, house_.engine().format());
+    if (!options_.record.empty()) recording_.start(options_.record);
+    if (options_.play && has_demo) server().receive(self, {"/stage/play"});
+    server().flush();
+  }
+
+  void play(bool show_key) {
+    postbox_.open(&network_);
+    open_midi();
+    device_.start(house_.engine());
+    fmt::print("Tutti {} plays on {}\n", TUTTI_VERSION, device_.description());
+    if (show_key) fmt::print("The conductor's key is {}\n", options_.key);
+    // The code holds the player key, which has no place in a log.
+    fmt::print("{}", network_.join_text(options_.player_key.empty() || isatty(STDOUT_FILENO) != 0));
+    std::fflush(stdout);
+    network_.run();
+    fade_out();
+  }
+
+ private:
+  control::Server& server() { return house_.server(); }
+  const io::AudioSettings& audio() const { return device_.settings(); }
+
+  io::AudioSettings wanted_audio() const {
+    const int channels = programme_.room(options_.channels, options_.rate).channels();
+    return {io::parse_backend(options_.audio),
+            options_.device,
+            channels,
+            options_.inputs,
+            options_.rate,
+            options_.block,
+            options_.channels > 0};
+  }
+
+  control::Options control_options() const {
+    return {.library = programme_.library,
+            .room = programme_.room(audio().channels, audio().rate),
+            .layout = programme_.layout,
+            .seed = options_.seed,
+            .block = audio().block,
+            .state_folder = options_.folders.state(),
+            .cache_folder = options_.folders.cache(),
+            .score_log = options_.log,
+            .conductor_key = options_.key,
+            .player_key = options_.player_key,
+            .player_timeout = options_.player_timeout,
+            .verbose = options_.verbose};
+  }
+
+  void notify(const char* address, const std::string& text) {
+    if (!postbox_.post([this, address, text] { server().core().dispatcher.alert(address, text); })) say(text);
+  }
+
+  control::ClientRef own_client(const char* name, std::function<void(const Message&)> hear) {
+    return server().attach(std::make_shared<control::CallbackLink>(std::move(hear)),
+                           {.transport = name, .own = true});
+  }
+
+  void open_midi() {
+    const io::Backend backend = io::parse_backend(options_.midi);
+    if (backend == io::Backend::none) return;
+    midi_client_ = own_client("midi", [this](const Message& message) { midi_->send(message); });
+    midi_.emplace(
+        io::MidiSettings{backend, options_.midi_ports},
+        [this](Message message) {
+          postbox_.post([this, message = std::move(message)] { server().receive(midi_client_, message); });
+        },
+        [this](const std::string& text) { notify("/midi", text); });
+  }
+
+  void fade_out() {
+    server().close();
+    const engine::Graph& graph = server().core().graph;
+    const engine::Frame silent = graph.now() + 2 * audio().block + audio().rate / 20;
+    constexpr int most_milliseconds = 1000;
+    for (int waited = 0; graph.now() < silent && waited < most_milliseconds; ++waited) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+
+  const ServeOptions& options_;
+  Postbox postbox_;
+  Programme programme_;
+  io::AudioDevice device_;
+  House house_;
+  net::Network network_;
+  Recording recording_;
+  control::ClientRef midi_client_;
+  std::optional<io::Midi> midi_;
+};
+
+}  // namespace
+
+void serve(ServeOptions options) {
+  io::parse_backend(options.midi);
+  const bool needs_key = options.key.empty() && (options.lan || !options.player_key.empty());
+  if (needs_key) options.key = made_up_key();
+  if (!options.key.empty() && options.key == options.player_key)
+    throw Error("--key and --player-key must differ");
+  if (options.resume) take_up_saved_stage(options);
+  Concert concert(options);
+  concert.prepare();
+  concert.play(needs_key);
+}
+
+}  // namespace tutti::cli

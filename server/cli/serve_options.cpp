@@ -1,0 +1,45 @@
+#include "server/cli/serve_options.hpp"
+
+#include "server/base/limits.hpp"
+
+namespace tutti::cli {
+
+void declare_serve(Command program) {
+  const auto options = std::make_shared<ServeOptions>();
+  Command command = program.subcommand("serve", "Play, and take OSC, WebSocket and MIDI");
+  command.argument("STAGE", options->stage,
+                   "A stage or an instrument, as a file or a library name; without one it starts empty",
+                   false);
+  command.flag("--play", options->play, "Play the stage's demo");
+  command.flag("--resume", options->resume,
+               "Bring back the stage that last saved itself; STAGE is for when there is none");
+  command.option("--mapping", "FILE", options->mappings, "Add a controller mapping; may be repeated");
+  command.option("--audio", "WORD", options->audio, "auto, jack, alsa, pulse, or none for a paced clock");
+  command.option("--device", "NAME", options->device, "A part of its name in `tutti devices`");
+  command.option("--inputs", options->inputs, 0, limits::channels,
+                 "Input channels, which are in/1, in/2... (0)");
+  options->declare(command);
+  command.option("--midi", "WORD", options->midi, "auto, jack, alsa or none");
+  command.option("--midi-port", "NAME", options->midi_ports,
+                 "Listen only to this MIDI port; may be repeated");
+  command.option("--osc-port", options->osc_port, 0, 65535, "For UDP and TCP; 0 picks a free one");
+  command.option("--http-port", options->http_port, 0, 65535, "For the web page, WebSocket and OSCQuery");
+  command.flag("--lan", options->lan, "Let other machines join");
+  command.secret("--key", "TUTTI_KEY", options->key,
+                 "The conductor's key; with --lan one is made up if none is given");
+  command.secret("--player-key", "TUTTI_PLAYER_KEY", options->player_key, "A key that playing needs");
+  command.option("--allow-origin", "URL", options->origins,
+                 "Let pages of this site use the server; may be repeated");
+  command.option("--player-timeout", options->player_timeout, 0.1, 1e6,
+                 "Seconds after which a silent UDP player expires");
+  command.option("--record", "FILE", options->record, "Record the outputs from the start");
+  command.option("--log", "FILE", options->log, "Write the performance as a score for `tutti render`");
+  command.flag("-v,--verbose", options->verbose, "Print every message and refusal");
+  command.examples(
+      "  tutti serve demo --play\n"
+      "  tutti serve quartet --lan --audio jack --record show.wav\n"
+      "  tutti serve --resume");
+  command.action([options] { serve(*options); });
+}
+
+}  // namespace tutti::cli

@@ -1,0 +1,68 @@
+"""The subcommands beside `render` and `compile`, and the server's own limits."""
+import pytest
+
+from harness import BELL, bundle, message
+
+
+@pytest.mark.parametrize("command", ["serve", "render", "compile", "send", "check", "reference"])
+def test_help_shows_examples(tutti, command):
+    assert f"tutti {command}" in tutti(command, "--help").partition("Examples:")[2]
+
+
+@pytest.mark.parametrize("words, complaint", [
+    ([], "serve"),
+    (["render", "gong"], "--output"),
+    (["render", "gnog", "-o", "x.wav"], 'did you mean "gong"'),
+    (["render", "missing.json", "-o", "x.wav"], "missing.json: cannot read"),
+    (["render", "gong", "-o", "no/folder/x.wav"], "no/folder/x.wav: cannot write"),
+    (["render", "gong", "-o", "x.wav", "--channels", 129], "between 1 and 128"),
+    (["render", "gong", "-o", "x.wav", "--seconds", "1,5"], "must be a number"),
+    (["list", "--library", "nowhere"], "no such folder"),
+    (["serve", "--audio", "coreaudio"], "coreaudio"),
+])
+def test_a_wrong_command_line_is_explained(tutti, words, complaint):
+    assert complaint in tutti.error(*words)
+
+
+def test_list_shows_the_library_with_the_users_own(tutti):
+    tutti.save("own/instruments/mine.json", {**BELL, "description": "Mine \x1b[31m"})
+    listing = tutti("list", "--library", "own")
+    assert all(name in listing for name in ("two-strings", "plate-five-strings", "noise", "ring-8", "touchosc", "Mine"))
+    assert "\x1b" not in listing
+
+
+def test_send_prints_replies_and_fails_on_a_refusal(tutti, serve):
+    server = serve("--key", "baton")
+    send = ("send", "--port", server.osc_port)
+    assert "conductor's key" in tutti.error(*send, "/graph/add", "b", "noise")
+    assert tutti(*send, "--key", "baton", "/graph/add", "b", tutti.save("bell.json", BELL)) == "/done /graph/add b\n"
+    assert tutti(*send, "/voice/b/aed", -30.5) == ""
+    assert tutti(*send, "/voice/b/aed") == "/voice/b/aed -30.5 0 1\n"
+    server.stop()
+    assert str(server.osc_port) in tutti.error(*send, "/server/cpu")
+
+
+def test_the_demo_stage_sounds_by_itself(serve):
+    server = serve("demo", "--play", record=True)
+    server.client().play_for(0.5)
+    assert abs(server.recording()).max() > 0.05
+    assert "demo's" not in server.stderr
+
+
+def test_the_1025th_voice_is_refused(serve):
+    client = serve().client()
+    client.send_packet(*[message("/graph/add", f"v{k}", BELL) for k in range(1024)])
+    assert "limit of 1024" in client.refusal("/graph/add", "more", BELL)
+    client.do("/graph/add", "v0", "noise")
+    assert len(client.get("/graph/voices")) == 1024
+
+
+def test_a_full_schedule_refuses_the_client_that_filled_it_and_not_the_others(serve):
+    server = serve()
+    greedy, modest = server.client(), server.client()
+    later = bundle(2e9, *[message("/tempo", 90)] * 4096)
+    greedy.send_packet(*[later] * 16)
+    assert greedy.sync() == []
+    assert "limit of 65536" in greedy.refusal("/after", 10, "/tempo", 90)
+    modest.do("/after", 10, "/tempo", 90)
+    assert "schedule is full" in greedy.expect("/error", "/tempo")[0]

@@ -1,0 +1,131 @@
+"""Saving, resuming, recording and the score log."""
+import json
+import resource
+import shlex
+import subprocess
+
+import numpy as np
+
+import sound
+from harness import BELL, TICK, TUTTI, wait_until
+
+
+def furnish(client):
+    for words in (["/graph/add", "air", "noise"], ["/graph/add", "strings", "two-strings"],
+                  ["/graph/add", "gone", BELL], ["/graph/add", "own", BELL], ["/graph/remove", "gone"],
+                  ["/graph/connect", "air/2", "strings", 0.25], ["/voice/air/colour", "pink"], ["/voice/air/gain", 0],
+                  ["/voice/strings/damping", 0.5], ["/voice/strings/aed", 30, 0], ["/voice/air/1/channel", 2],
+                  ["/voice/own/xyz", 1, 1, 0], ["/preset/store", "calm", "strings"], ["/pad/example", "p", 0, 0, "calm"],
+                  ["/map/add", "/1/fader1", "/voice/own/gain", 0, 2], ["/tempo", 90], ["/server/gain", 0.5],
+                  ["/speakers/1/trim", -3]):
+        client.do(*words)
+
+
+def all_values(client):
+    return sorted(client.do("/server/snapshot"))
+
+
+def test_a_saved_stage_opens_whole(serve):
+    server = serve()
+    client = server.client()
+    furnish(client)
+    client.do("/stage/save", "mine")
+    before = all_values(client)
+    client.do("/stage/load", "empty")
+    assert client.get("/graph/voices") == ()
+    client.do("/stage/load", "mine")
+    assert all_values(client) == before
+    server.stop()
+    assert all_values(serve("mine").client()) == before
+
+
+def test_a_stage_that_fails_to_load_changes_nothing(serve):
+    client = serve().client()
+    furnish(client)
+    before = all_values(client)
+    broken = {"voices": [{"name": "a", "instrument": "noise"}], "connections": [{"from": "a", "to": "nobody"}]}
+    assert "connections[0].to" in client.refusal("/stage/load", broken)
+    for words in (["/stage/save", "../escape"], ["/record/start", "/tmp/x"], ["/library/save", "a/b", BELL]):
+        assert "name" in client.refusal(*words)
+    assert all_values(client) == before
+
+
+def test_resume_brings_the_stage_back_after_kill_9(serve, tutti):
+    library = tutti.save("own library/instruments/mine.json", TICK).parents[1]
+    server = serve("--library", library, "--layout", "quad")
+    client = server.client()
+    furnish(client)
+    client.do("/graph/add", "last", "mine")
+    before = all_values(client)
+    saved = server.state / "autosave" / "stage.json"
+    wait_until(lambda: saved.exists() and '"last"' in saved.read_text(), "the stage to save itself")
+    server.kill()
+
+    serve().stop()
+    server = serve("--resume")
+    assert all_values(server.client()) == before
+    server.stop()
+
+    (library / "instruments" / "mine.json").unlink()
+    server = serve("--resume")
+    assert server.client().get("/graph/voices") == ("air", "strings", "own")
+    assert "mine" in server.stderr
+    server.stop()
+    assert '"last"' in (server.state / "autosave" / "previous.json").read_text()
+
+
+def test_a_full_disk_is_a_clear_error_and_leaves_the_earlier_file_whole(serve):
+    server = serve(preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000)))
+    client = server.client()
+    client.do("/graph/add", "b", BELL)
+    client.do("/stage/save", "mine")
+    client.do("/graph/add", "long", {**BELL, "description": "long " * 10_000})
+    assert "cannot write" in client.refusal("/stage/save", "mine")
+    wait_until(lambda: "cannot save itself" in server.stderr, "the warning")
+    client.do("/voice/b/strike")
+    wait_until(lambda: client.get("/voice/b/level")[0] > 0.01, "the sound")
+    assert [file.name for file in (server.state / "stages").iterdir()] == ["mine.json"]
+    assert [voice["name"] for voice in json.loads((server.state / "stages/mine.json").read_text())["voices"]] == ["b"]
+
+
+def test_an_instrument_can_be_kept_in_the_library(serve):
+    client = serve().client()
+    client.do("/library/save", "mine", BELL)
+    assert "modes.t60" in client.refusal("/library/save", "mine", {"modes": {"freq": [100], "t60": [-1]}})
+    client.do("/graph/add", "v", "mine")
+    assert client.get("/voice/v/frequencies") == (440,)
+
+
+def test_recording_starts_and_stops_over_osc_and_never_overwrites(serve):
+    server = serve()
+    client = server.client()
+    client.do("/graph/add", "b", BELL)
+    client.do("/record/start", "take")
+    assert client.get("/record/file") == ("take.wav",)
+    client.do("/voice/b/strike")
+    client.play_for(0.3)
+    assert client.do("/record/stop") == [("/done", "/record/stop", "take")]
+    assert "already" in client.refusal("/record/start", "take")
+    assert "nothing" in client.refusal("/record/stop")
+    signal = sound.read(server.state / "recordings" / "take.wav")[:, 0]
+    assert abs(sound.cents(sound.peaks(signal)[0], 440)) < 5
+
+
+def test_a_logged_performance_renders_to_the_same_samples(serve, tutti, tmp_path):
+    log = tmp_path / "the show.txt"
+    server = serve("two-strings", "--log", log, "--layout", "quad", "--seed", 3, record=True)
+    client = server.client()
+    furnish(client)
+    first_object = client.do("/voice/main/*/gamma")[0][0]
+    for words in (["/voice/main/strike", 0.7], ["/ramp", "/voice/main/aed/1", 200, 0.3], [first_object, 300],
+                  ["/wander", "/voice/air/amplitude", 0, 1, 9], ["/after", 0.013, "/voice/own/strike"],
+                  ["/1/fader1", 0.3], ["/graph/add", "strings", "poseidon", {"density": 300}],
+                  ["/preset/recall", "calm", 0.1], ["/graph/remove", "own"], ["/server/panic"], ["/voice/main/strike"]):
+        client.do(*words)
+        client.play_for(0.06)
+    live = server.recording()
+
+    command = shlex.split(log.read_text().splitlines()[0].removeprefix("# "))
+    subprocess.run([TUTTI, *command[1:], "--seconds", str(len(live) / sound.RATE)], check=True, env=tutti.env)
+    assert sound.rms(live) > 1e-3
+    assert np.array_equal(sound.read(command[-1]), live)
