@@ -104,8 +104,8 @@ TEST(Resampler, CarriesASineBetweenRates) {
     int fed = 0;
     for (size_t done = 0; done < out.size(); done += dsp::quantum) {
       const int count = resampler.missing(dsp::quantum);
-      std::generate_n(resampler.append(count), count,
-                      [&] { return std::sin(dsp::two_pi * 1000 * fed++ / from); });
+      float* in = resampler.append(count);
+      for (int t = 0; t < count; ++t) in[t] = std::sin(dsp::two_pi * 1000 * fed++ / from);
       resampler.read(dsp::quantum, &out[done]);
     }
     const Samples late = Samples(out).last(4800);
