@@ -3,6 +3,7 @@ project(tutti VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A networked audio server for physical models, chaos and grains")
 
 option(TUTTI_TESTS "Define the tests and benchmarks" ON)
+option(TUTTI_FUZZ "Instrument the parsers for libFuzzer, which needs clang" OFF)
 set(TUTTI_SANITIZE "" CACHE STRING "Sanitizers to build with, as for -fsanitize=")
 
 include(GNUInstallDirs)

@@ -25,8 +25,10 @@ function(tutti_folder)
   add_library(${name} STATIC ${sources})
   target_include_directories(${name} PUBLIC ${view})
   target_link_libraries(${name} PUBLIC ${ARG_PUBLIC} PRIVATE ${ARG_PRIVATE})
-  if(path MATCHES ^dsp/)
+  if(path MATCHES ^dsp/ AND NOT TUTTI_SANITIZE)
     target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O3>)
+  elseif(TUTTI_FUZZ AND path MATCHES "^server/(base|control|exchange|instruments|net)")
+    target_compile_options(${name} PRIVATE -fsanitize=fuzzer-no-link)
   endif()
 
   # Highway includes such a file again for each instruction set, so it must stand alone.

@@ -14,7 +14,8 @@ Patch::Member::Member(Part part, int first_notice, double rate)
   for (Signal& signal : signals) written.push_back(signal.data());
 }
 
-Patch::Patch(std::vector<Part> parts, const std::vector<Cord>& cords, double rate) {
+Patch::Patch(std::vector<Part> parts, const std::vector<Cord>& cords, int strike, double rate)
+    : strike_(strike) {
   members_.reserve(parts.size());
   int notices = 0;
   for (Part& part : parts) notices += members_.emplace_back(std::move(part), notices, rate).notices;
@@ -49,6 +50,7 @@ void Patch::set(int parameter, const Values& values) {
     if (parameter == member.parameters) return member.level.set(values[0]);
     parameter -= member.parameters + 1;
   }
+  set(strike_, values);
 }
 
 void Patch::process(const Block& block) {

@@ -37,8 +37,9 @@ class Patch final : public Voice {
     std::vector<std::pair<int, std::unique_ptr<Parcel>>> by_part;
   };
 
-  /// A cord that closes a cycle delays its signal by one quantum.
-  Patch(std::vector<Part> parts, const std::vector<Cord>& cords, double rate);
+  /// A cord that closes a cycle delays its signal by one quantum. The parameter after all of the parts'
+  /// stands for the one at `strike`.
+  Patch(std::vector<Part> parts, const std::vector<Cord>& cords, int strike, double rate);
 
   void set(int parameter, const Values& values) override;
   void process(const Block& block) override;
@@ -75,6 +76,7 @@ class Patch final : public Voice {
   std::vector<Member> members_;
   std::vector<Line> lines_;
   std::vector<int> order_;
+  int strike_;
   int head_ = 0;     ///< Into each line's past.
   int echoing_ = 0;  ///< Frames until the pasts are silent.
 };

@@ -33,6 +33,13 @@ Arguments in_full(const Target& target, Arguments arguments) {
   return arguments;
 }
 
+/// A score is a file that people type, so its letter case is forgiven.
+std::string respelt(const AddressTree& tree, std::string_view address, const Call& call) {
+  if (!call.client || !call.client->origin.own) return std::string(address);
+  const bool normalised = lower_case(address).starts_with("/norm/");
+  return std::string(normalised ? norm : "") + tree.respell(address.substr(normalised ? norm.size() : 0));
+}
+
 void require_role(const Entry& entry, const Call& call) {
   if (!call.client || call.client->role >= entry.needs) return;
   throw Error("this needs the {} key: send /server/hello NAME 0 KEY",
@@ -161,7 +168,8 @@ std::vector<Target> Dispatcher::find(std::string_view address) const {
 std::vector<Target> Dispatcher::parameters(std::string_view address, const Call& call,
                                            bool or_triggers) const {
   core_.holds.await(voice_in(without_norm(address)), call);
-  const std::vector<Target> found = find(address);
+  std::vector<Target> found = find(address);
+  if (found.empty()) found = find(respelt(core_.addresses, address.substr(0, limits::address_length), call));
   if (found.empty()) {
     throw Error("{}: {}", printable(address),
                 core_.addresses.explain_missing(without_norm(address).substr(0, limits::address_length)));
@@ -193,13 +201,9 @@ void Dispatcher::route(const Message& message, const Call& call) {
     if (fallback(message, call)) return;
   }
   if (is_chatter(message.address) && voice_in(message.address).empty()) return;
-  if (call.client && call.client->origin.own) {
-    // A score is a file that people type, so its letter case is forgiven.
-    const bool normalised = lower_case(message.address).starts_with("/norm/");
-    const std::string respelt = std::string(normalised ? norm : "") +
-                                core_.addresses.respell(message.address.substr(normalised ? norm.size() : 0));
-    if (respelt != message.address) return route({respelt, message.arguments}, call);
-  }
+  const std::string meant = respelt(core_.addresses, message.address, call);
+  if (meant != message.address && message.address.starts_with('/'))
+    return route({meant, message.arguments}, call);
   const std::string_view plain = without_norm(message.address);
   if (core_.addresses.find(plain)) throw Error("only a parameter that takes numbers has a /norm address");
   throw Error("{}", core_.addresses.explain_missing(plain));

@@ -13,13 +13,14 @@ namespace tutti::instruments {
 namespace {
 
 void add_place(const std::string& prefix, std::vector<dsp::Parameter>& parameters) {
-  const dsp::Range across{-20, 20, 0, "m"};
+  const dsp::Range across{-2, 2, 0};
   parameters.push_back(
       dsp::numbers(prefix + "aed",
-                   {{-180, 180, 0, "degrees"}, {-90, 90, 0, "degrees"}, {0, 40, 1, "m", dsp::Curve::squared}},
-                   "Its place as azimuth, elevation and distance. Positive azimuth is left."));
-  parameters.push_back(dsp::numbers(prefix + "xyz", {across, {-20, 20, 1, "m"}, across},
-                                    "Its place to the right, to the front and upward."));
+                   {{-180, 180, 0, "degrees"}, {-90, 90, 0, "degrees"}, {0, 4, 1, "", dsp::Curve::squared}},
+                   "Its place as azimuth, elevation and distance. Positive azimuth is left, and distance 1 "
+                   "is at the speakers."));
+  parameters.push_back(dsp::numbers(prefix + "xyz", {across, {-2, 2, 1}, across},
+                                    "Its place to the right, to the front and upward, in radii of the rig."));
   parameters.push_back(dsp::integer(prefix + "channel", {0, limits::channels, 0},
                                     "Sends it straight to one channel. At 0 it is not placed."));
   parameters.push_back(dsp::number(prefix + "spread", {0, 1, 0}, "Its width, from a point to all round."));

@@ -34,12 +34,12 @@ def test_a_file_is_the_same_from_run_to_run_until_the_seed_changes(tutti):
 
 
 def test_events_land_on_their_sample_at_any_rate(tutti):
-    score = "0.30001 /voice/main/strike\n0.1 /voice/main/strike\n0.4 /after 0.125 /voice/main/strike\n" \
+    score = "0.30001 /voice/main/strike\n0.1 /voice/main/strike\n0.4 /after 0.12 /voice/main/strike\n" \
             "0 /tempo 60\n0.7 /beat /voice/main/strike\n1.1 /beat 0.5 /voice/main/strike"
     for rate in (44100, 96000):
         onsets = sound.onsets(tutti.render(TICK, "--rate", rate, score=score)[:, 0], 1e-6)
-        expected = np.round(np.array([0.1, 0.30001, 0.525, 1, 1.5]) * rate)
-        assert onsets - expected == pytest.approx([onsets[0] - expected[0]] * 5, abs=0) and onsets[0] - expected[0] < 3
+        expected = np.round(np.array([0.1, 0.30001, 0.52, 1, 1.5]) * rate)
+        assert onsets.tolist() == expected.tolist()
 
 
 def test_without_a_length_it_renders_until_the_sound_has_died(tutti):
@@ -104,6 +104,7 @@ def test_a_patch_sounds_like_the_same_voices_on_a_stage(tutti):
     assert sound.peak(expected) > 1e-4
     samples = tutti.render({"patch": patch}, "--seconds", 0.5, score=score.format("main/"))
     assert sound.peak(samples - expected) < 1e-3 * sound.peak(expected)
+    assert abs(sound.cents(sound.peaks(tutti.render({"patch": patch})[:, 0])[0], 440)) < 20, "its own strike"
 
 
 def test_a_refused_line_is_named_and_leaves_the_earlier_output(tutti):

@@ -15,7 +15,7 @@ void count_violation() {
 
 }  // namespace
 
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#ifdef TUTTI_SANITIZED
 
 // The sanitizers own malloc and the mutexes, and offer hooks for the former.
 extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, size_t /*size*/) {

@@ -123,8 +123,18 @@ void PatchBuilder::pass_last_outputs() {
 }
 
 Assembly PatchBuilder::finish(double rate) {
-  return {{std::make_shared<PatchInstrument>(std::move(interface_), std::move(parts_)),
-           std::make_unique<dsp::Patch>(std::move(voices_), cords_, rate)},
+  // Striking the patch strikes the first of its voices that can be struck.
+  const auto found = std::ranges::find_if(interface_.parameters, [](const dsp::Parameter& parameter) {
+    return parameter.name.substr(parameter.name.find('/')) == "/strike";
+  });
+  const auto strike = static_cast<int>(found - interface_.parameters.begin());
+  if (found != interface_.parameters.end()) {
+    interface_.parameters.push_back(dsp::Parameter(*found));
+    interface_.parameters.back().name = "strike";
+    values_.push_back(initial_value(interface_.parameters.back()));
+  }
+  return {{std::make_shared<PatchInstrument>(std::move(interface_), std::move(parts_), strike),
+           std::make_unique<dsp::Patch>(std::move(voices_), cords_, strike, rate)},
           std::move(values_)};
 }
 

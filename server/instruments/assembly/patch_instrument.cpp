@@ -22,11 +22,12 @@ Revision PatchInstrument::revise(std::span<const Value> values, const Context& c
     if (revision.instrument) part.instrument = std::move(revision.instrument);
     if (revision.parcel) parcels->by_part.emplace_back(k, std::move(revision.parcel));
   }
-  return {std::make_shared<PatchInstrument>(interface(), std::move(parts)), std::move(parcels)};
+  return {std::make_shared<PatchInstrument>(interface(), std::move(parts), strike_), std::move(parcels)};
 }
 
 std::unique_ptr<dsp::Parcel> PatchInstrument::prepare(int parameter, const dsp::Values& given,
                                                       std::span<const Value> values) const {
+  if (interface().parameters[parameter].name == "strike") parameter = strike_;
   for (int k = 0; k < std::ssize(parts_); ++k) {
     const Part& part = parts_[k];
     const int own = parameter - static_cast<int>(part.first_parameter);

@@ -19,8 +19,9 @@ class PatchInstrument final : public Instrument {
     }
   };
 
-  PatchInstrument(dsp::Interface interface, std::vector<Part> parts)
-      : Instrument(std::move(interface)), parts_(std::move(parts)) {}
+  /// `strike` is the parameter that the patch's own `strike` stands for.
+  PatchInstrument(dsp::Interface interface, std::vector<Part> parts, int strike)
+      : Instrument(std::move(interface)), parts_(std::move(parts)), strike_(strike) {}
 
   Revision revise(std::span<const Value> values, const Context& context) const override;
   std::unique_ptr<dsp::Parcel> prepare(int parameter, const dsp::Values& given,
@@ -32,6 +33,7 @@ class PatchInstrument final : public Instrument {
 
  private:
   std::vector<Part> parts_;
+  int strike_;
 };
 
 }  // namespace tutti::instruments

@@ -1,0 +1,10 @@
+tutti_folder(PRIVATE server_control server_exchange server_net)
+target_compile_definitions(tests_fuzz PRIVATE TUTTI_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+target_compile_options(tests_fuzz PRIVATE -O1)
+
+if(TUTTI_FUZZ)
+  add_executable(fuzz EXCLUDE_FROM_ALL main/main.cpp)
+  target_link_libraries(fuzz PRIVATE tests_fuzz)
+  target_link_options(fuzz PRIVATE -fsanitize=fuzzer)
+  set_target_properties(fuzz PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+endif()

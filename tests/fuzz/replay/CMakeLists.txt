@@ -1,0 +1,1 @@
+tutti_tests(tests_fuzz server_base)
