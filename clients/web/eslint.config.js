@@ -10,7 +10,7 @@ export default ts.config(
   {
     files: ['**/*.ts'],
     languageOptions: {
-      parserOptions: { project: true, tsconfigRootDir: new URL('.', import.meta.url).pathname },
+      parserOptions: { project: 'tsconfig.json' },
     },
     rules: {
       eqeqeq: 'error',

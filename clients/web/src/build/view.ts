@@ -130,7 +130,7 @@ class Editor {
     };
     const read = async (file: File): Promise<unknown> => {
       if (file.size > LARGEST_FILE) throw new Error('It is past the limit of 8 MiB');
-      return JSON.parse(await file.text());
+      return JSON.parse(await file.text()) as unknown;
     };
     const chooser = h('input', { type: 'file', accept: '.json,application/json', hidden: true });
     chooser.addEventListener('change', () => {

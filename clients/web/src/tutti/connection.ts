@@ -208,9 +208,9 @@ export class Connection {
   /** A refusal names only its address, so requests to one address take turns. */
   private inTurn<T>(address: string, request: () => Promise<T>): Promise<T> {
     const result = this.turns.get(address)?.then(request) ?? request();
-    const turn = result
+    const turn: Promise<unknown> = result
       .catch(() => undefined)
-      .then(() => this.turns.get(address) === turn && this.turns.delete(address)) as Promise<unknown>;
+      .then(() => this.turns.get(address) === turn && this.turns.delete(address));
     this.turns.set(address, turn);
     return result;
   }

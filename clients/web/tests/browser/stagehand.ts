@@ -9,7 +9,7 @@ export const LAPTOP = { viewport: { width: 1280, height: 760 } };
 export const PHONE = { viewport: { width: 360, height: 700 }, hasTouch: true, isMobile: true };
 
 /** Chromium takes this name to the loopback, but grants it nothing: like a LAN address, it is not secure. */
-export const LAN_HOST = 'stage.test';
+export const LAN_HOST = 'stage.lan';
 
 const PATIENCE_MS = 30_000;
 

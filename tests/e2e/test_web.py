@@ -1,0 +1,144 @@
+"""The web instrument in Chromium. What the players do is in clients/web/tests/browser/scenes.ts."""
+import json
+import os
+import signal
+import subprocess
+import urllib.request
+
+import pytest
+
+import sound
+from harness import BELL, PATIENCE, ROOT, wait_until
+
+WEB = ROOT / "clients" / "web"
+
+
+def strings(**pitches):
+    objects = [{"name": name, "shape": "string", "pitch": pitch, "decay": [{"t60": 8}]}
+               for name, pitch in pitches.items()]
+    pickup = {"name": "main", "points": [{"object": name, "at": [0.13]} for name in pitches]}
+    return {"version": 1, "modal": {"objects": objects, "pickups": [pickup], "maxFreq": 3000}}
+
+
+DUO = strings(low=200, spare=230, high=310)
+
+
+def bundled(entry, folder):
+    script = folder / "script.cjs"
+    subprocess.run(["esbuild", entry, "--bundle", "--platform=node", "--external:playwright-core",
+                    "--sourcemap=inline", "--log-level=warning", f"--outfile={script}"], cwd=WEB, check=True)
+    return ["node", "--enable-source-maps", script]
+
+
+@pytest.fixture
+def play(tmp_path):
+    """Plays a scene against a server. Each of the scene's cues calls the function of its name."""
+    def run(scene, server, **cues):
+        command = [*bundled("tests/browser/index.ts", tmp_path), scene, f"http://127.0.0.1:{server.http_port}"]
+        env = {**os.environ, "NODE_PATH": str(WEB / "node_modules")}
+        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as node:
+            try:
+                for line in node.stdout:
+                    name, *arguments = json.loads(line)
+                    cues.pop(name)(*arguments)
+                    print(file=node.stdin, flush=True)
+                assert node.wait(PATIENCE) == 0 and not cues
+            finally:
+                # Playwright takes the browser with it on this signal.
+                node.send_signal(signal.SIGINT)
+
+    return run
+
+
+def staged(serve, *options, record=False, **voices):
+    server = serve(*options, record=record)
+    client = server.client()
+    for name, instrument in voices.items():
+        client.do("/graph/add", name, instrument)
+    return server, client
+
+
+def test_the_units_of_the_page(tmp_path):
+    result = subprocess.run(bundled("tests/unit/index.ts", tmp_path), capture_output=True, text=True)
+    assert result.returncode == 0 and "ok 1" in result.stdout, result.stdout + result.stderr
+
+
+def test_a_browser_gets_the_page_and_other_clients_get_oscquery(serve):
+    url = f"http://127.0.0.1:{serve().http_port}/"
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    assert b"<title>Tutti</title>" in direct.open(urllib.request.Request(url, headers={"Accept": "text/html"})).read()
+    assert json.load(direct.open(url))["FULL_PATH"] == "/"
+
+
+def test_two_pages_see_each_other_and_names_stay_text(serve, play):
+    server, _ = staged(serve, duo=DUO)
+    play("together", server)
+
+
+def test_two_fingers_sound_the_strings_under_them_at_those_spots(serve, play):
+    server, client = staged(serve, record=True, duo=DUO, poseidon="poseidon")
+    client.do("/voice/poseidon/mute", 1)
+    client.do("/server/panic")
+    start = client.get("/server/time")[0]
+
+    def let_ring():
+        wait_until(lambda: client.get("/voice/duo/level")[0] > 0, "the touch")
+        client.play_for(0.6)
+
+    play("fingers", server, touched=let_ring)
+    heard = server.recording()[round((start + 0.1) * sound.RATE):, 0]
+    partials = sound.peaks(heard[sound.onsets(heard)[0]:][2400:24000], floor=-25)
+
+    def sounds(frequency):
+        return min(abs(partials - frequency)) < 1
+
+    assert sounds(200) and sounds(600) and sounds(310) and sounds(620)
+    assert not sounds(230), "nobody touched the third string"
+    assert not sounds(400), "a string struck in its middle has no second partial"
+
+
+def test_a_network_built_in_the_editor_compiles_plays_and_is_saved(serve, play, tutti):
+    server, client = staged(serve, record=True)
+
+    def check(file):
+        tutti("check", file)
+        client.play_for(0.6)
+
+    play("building", server, downloaded=check)
+    heard = server.recording()[:, 0]
+    partials = sound.peaks(heard[sound.onsets(heard)[0]:][:24000], floor=-40)
+    assert min(abs(sound.cents(partials, 277.18))) < 2
+    tutti("check", server.state / "instruments" / "mine.json")
+
+
+def test_a_conductor_patches_places_stores_maps_and_records(serve, play):
+    server, client = staged(serve, "--layout", "quad", duo=DUO)
+
+    def move_a_controller():
+        client.send("/1/fader3", 0.5)
+        client.refusal("/voice/nobody/gain", 1)
+        client.play_for(0.2)
+
+    play("conducting", server, learning=move_a_controller)
+    [recording] = (server.state / "recordings").iterdir()
+    assert sound.peak(sound.read(recording)) > 1e-3
+
+
+def test_each_kind_of_voice_plays_on_a_phone_with_labelled_controls(serve, play):
+    server, client = staged(serve, **{name: name for name in ("ambi-drum", "gutter", "reconfigurable-strings")})
+    client.do("/voice/reconfigurable-strings/F", 1)
+    play("surfaces", server)
+
+
+def test_an_insecure_page_is_heard_and_survives_a_restart(serve, play):
+    server, _ = staged(serve, before=BELL)
+    higher = {**BELL, "modes": {**BELL["modes"], "freq": [660]}}
+    play("restarting", server, stop=server.kill,
+         start=lambda: staged(serve, "--http-port", server.http_port, after=higher))
+
+
+def test_the_module_schedules_on_the_shared_clock(serve, play):
+    server, client = staged(serve, record=True)
+    play("importing", server, scheduled=lambda: client.play_for(1.5))
+    first, second = sound.onsets(server.recording()[:, 0])
+    assert abs(second - first - 12000) <= 1
