@@ -1,7 +1,211 @@
-#include "server/cli/command.hpp"
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <chrono>
+#include <numeric>
+
+#include "proto/instrument.pb.h"
+#include "proto/mode_table.pb.h"
+#include "server/base/files.hpp"
+#include "server/base/text.hpp"
+#include "server/cli/folders.hpp"
+#include "server/cli/terminal.hpp"
+#include "server/exchange/pmlib.hpp"
+#include "server/exchange/response.hpp"
+#include "server/solver/solver.hpp"
+#include "server/solver/table.hpp"
 
 namespace tutti::cli {
+namespace {
 
-void declare_compile(Command /*program*/) {}
+struct CompileOptions {
+  std::string file;
+  std::string output;
+  std::string format;
+  std::string plot;
+  std::string input;
+  std::string pickup;
+  bool csv = false;
+  bool no_cache = false;
+  double rate = 44'100;
+  Folders folders;
+};
+
+/// The format that was asked for, or that the output's name implies. Empty asks for the summary.
+std::string table_format(const CompileOptions& options) {
+  const std::vector<std::string> formats{"json", "pb", "csv", "svg", "pmlib", "instrument"};
+  if (options.csv && !options.format.empty()) throw Error("--csv and --format cannot go together");
+  if (options.csv) return "csv";
+  if (options.format.empty() && options.output.empty()) return "";
+
+  std::string format = lower_case(options.format);
+  if (format.empty())
+    format = lower_case(std::filesystem::path(options.output).extension().string()).erase(0, 1);
+  if (options.format.empty() && (format == "bin" || format == "binpb")) return "pb";
+  if (std::ranges::find(formats, format) != formats.end()) return format;
+  if (options.format.empty()) {
+    throw Error("{}: end the name in .json, .pb, .csv or .svg, or give --format", options.output);
+  }
+  throw Error("--format is one of {}, not \"{}\"", fmt::join(formats, ", "), printable(options.format));
+}
+
+/// A network and the document that it came from.
+class NetworkFile {
+ public:
+  NetworkFile(const std::string& file, const instruments::Library& library)
+      : document_(open_named(file, {instruments::Shelf::instruments}, library)) {
+    if (exchange::is_pmlib(document_)) {
+      instrument_.set_version(instruments::format_version);
+      pmlib_ = exchange::read_pmlib(document_, *instrument_.mutable_modal());
+      return;
+    }
+    document_.read(instrument_);
+    for (int aliases = 0; instrument_.has_library() && aliases < 8; ++aliases) {
+      document_ = document_.locating([&] {
+        return within("library",
+                      [&] { return library.open(instruments::Shelf::instruments, instrument_.library()); });
+      });
+      instrument_.Clear();
+      document_.read(instrument_);
+    }
+    if (!instrument_.has_modal())
+      throw Error("{}: only a `modal` instrument has a network to solve", document_.source());
+  }
+
+  const proto::Instrument& instrument() const { return instrument_; }
+  exchange::PmlibOutput pmlib_output() const { return pmlib_.value_or(exchange::PmlibOutput{}); }
+
+  /// Runs work on the network, so that what it refuses names the file, the line and the field.
+  auto locating(const auto& work) const {
+    return document_.locating([&] {
+      if (!pmlib_) return within("modal", work);
+      try {
+        return within("", work);
+      } catch (const FieldError& error) {
+        throw exchange::in_pmlib_terms(error);
+      }
+    });
+  }
+
+ private:
+  instruments::Document document_;
+  proto::Instrument instrument_;
+  std::optional<exchange::PmlibOutput> pmlib_;
+};
+
+int port_named(const std::vector<solver::Port>& ports, const std::string& name, std::string_view kind) {
+  std::vector<std::string> names(ports.size());
+  std::ranges::transform(ports, names.begin(), &solver::Port::name);
+  const auto found = name.empty() ? names.begin() : std::ranges::find(names, name);
+  if (found != names.end()) return static_cast<int>(found - names.begin());
+  throw Error("there is no {} \"{}\" among {}{}", kind, printable(name), fmt::join(names, ", "),
+              did_you_mean(name, names));
+}
+
+std::string summary_of(const solver::Network& network, const proto::ModeTable& table, exchange::Route route) {
+  std::string text = fmt::format("\n{:<16} {:<5} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "object", "edges", "gamma",
+                                 "kappa", "b1", "b2", "mass");
+  for (const solver::Object& o : network.objects) {
+    text += fmt::format("{:<16} {:<5} {:9.5g} {:9.4g} {:9.3g} {:9.3g} {:9.3g}\n", o.name, o.boundary, o.gamma,
+                        o.kappa, o.b1, o.b2, o.mass);
+  }
+  constexpr int listed = 12;
+  text += fmt::format("\nfrom {} to {}\n{:>10} {:>9} {:>10}\n", table.inputs(route.input).name(),
+                      table.pickups(route.pickup).name(), "freq", "t60", "amplitude");
+  for (int mode = 0; mode < std::min(listed, table.freq_size()); ++mode) {
+    text += fmt::format("{:10.2f} {:9.3g} {:10.3g}\n", table.freq(mode), table.t60(mode),
+                        exchange::amplitude(table, route, mode));
+  }
+  if (table.freq_size() > listed)
+    text += fmt::format("and {} more, which --csv lists\n", table.freq_size() - listed);
+  return text;
+}
+
+std::string headline_of(const std::string& file, const proto::ModeTable& table,
+                        std::chrono::duration<double> took) {
+  const int count = table.freq_size();
+  const std::string range =
+      count > 0 ? fmt::format(" from {:.1f} to {:.1f} Hz", table.freq(0), table.freq(count - 1)) : "";
+  return fmt::format("{}: {} mode{}{}, in {:.0f} ms\n", printable(file, 200), count, count == 1 ? "" : "s",
+                     range, 1000 * took.count());
+}
+
+void deliver(const std::string& path, std::string_view bytes) {
+  if (!path.empty() && path != "-") return write_file_atomically(path, bytes);
+  if (std::fwrite(bytes.data(), 1, bytes.size(), stdout) != bytes.size() || std::fflush(stdout) != 0) {
+    throw Error("cannot write to the standard output: {}", std::generic_category().message(errno));
+  }
+}
+
+void refuse_overwriting(const CompileOptions& options) {
+  for (const std::string& path : {options.output, options.plot}) {
+    std::error_code absent;
+    if (std::filesystem::equivalent(path, options.file, absent))
+      throw Error("{}: that would overwrite the network", path);
+  }
+  if (!options.plot.empty() && options.plot == options.output)
+    throw Error("-o and --plot name the same file");
+}
+
+void compile_network(const CompileOptions& options) {
+  const std::string format = table_format(options);
+  refuse_overwriting(options);
+  const auto start = std::chrono::steady_clock::now();
+  const NetworkFile file(options.file, options.folders.library(options.file));
+  const solver::Network network = file.locating([&] { return solver::resolve(file.instrument().modal()); });
+  const exchange::Route route{port_named(network.inputs, options.input, "input"),
+                              port_named(network.pickups, options.pickup, "pickup")};
+
+  const auto solution = file.locating([&] {
+    ProgressLine line("solving");
+    solver::Solver solver({.cache_folder = options.no_cache ? "" : options.folders.cache()});
+    return solver.solve(network, [&](double fraction) { line.show(fraction); });
+  });
+  const proto::ModeTable table = solver::tabulate(*solution, network.inputs, network.pickups);
+  const std::string headline = headline_of(options.file, table, std::chrono::steady_clock::now() - start);
+  for (const std::string& warning : table.warnings()) say("warning: " + warning);
+
+  const auto plot = [&] {
+    return exchange::to_svg(table, route, std::filesystem::path(options.file).stem().string());
+  };
+  const auto formatted = [&] {
+    if (format == "json") return instruments::to_json(table);
+    if (format == "pb") return table.SerializeAsString();
+    if (format == "csv") return exchange::to_csv(table, route);
+    if (format == "svg") return plot();
+    if (format == "pmlib") return exchange::to_pmlib(table, file.pmlib_output(), options.rate);
+    if (format == "instrument") return instruments::to_json(file.instrument());
+    return headline + summary_of(network, table, route);
+  };
+  if (!options.plot.empty()) write_file_atomically(options.plot, plot());
+  deliver(options.output, formatted());
+  if (std::error_code absent; std::filesystem::is_regular_file(options.output, absent)) deliver("", headline);
+}
+
+}  // namespace
+
+void declare_compile(Command program) {
+  const auto options = std::make_shared<CompileOptions>();
+  Command command = program.subcommand("compile", "Solve a modal network, and print or save its modes");
+  command.argument("FILE", options->file,
+                   "A modal instrument, its name in the library, or PMLib's argument JSON");
+  command.flag("--csv", options->csv, "Print freq,t60,amplitude by rising frequency");
+  command.option("--input", "NAME", options->input,
+                 "The input that amplitudes are from; the first if absent");
+  command.option("--pickup", "NAME", options->pickup, "The pickup that they are at; the first if absent");
+  command.option("-o,--output", "FILE", options->output, "Save the modes as .json, .pb, .csv or .svg");
+  command.option(
+      "--format", "WORD", options->format,
+      "json, pb, csv, svg, pmlib (its biquadCoefs) or instrument (the network, for Tutti to play)");
+  command.option("--plot", "FILE.svg", options->plot, "Also draw the modes");
+  command.option("--rate", options->rate, 1000, 768'000, "The sample rate of PMLib's filters");
+  command.flag("--no-cache", options->no_cache, "Neither read nor write the cache");
+  options->folders.declare(command);
+  command.examples(
+      "  tutti compile plate-five-strings --plot modes.svg\n"
+      "  tutti compile two-strings --csv --pickup joint-a\n"
+      "  tutti compile networkArgs.json --format pmlib -o modalData.json");
+  command.action([options] { compile_network(*options); });
+}
 
 }  // namespace tutti::cli

@@ -56,29 +56,52 @@ double end_bend(char end, double ratio, double phase) {
   return std::sin(phase) * (end == 'F' ? ratio * ratio : -1);
 }
 
-/// Fills in the integrals, which follow from values at the ends, and scales the mode to unit mass.
+/// A function with f″ = rate · f, by its values and slopes at the two ends. Its integrals follow from those.
+struct Piece {
+  double rate = 0;
+  std::array<double, 2> values{};
+  std::array<double, 2> slopes{};
+
+  Piece derivative() const { return {rate, slopes, {rate * values[0], rate * values[1]}}; }
+};
+
+/// [f g′] from one end to the other.
+double across(const Piece& f, const Piece& g) {
+  return f.values[1] * g.slopes[1] - f.values[0] * g.slopes[0];
+}
+
+/// ∫ f g, by Green's identity.
+double overlap(const Piece& f, const Piece& g) {
+  return f.rate == g.rate ? 0 : (across(f, g) - across(g, f)) / (g.rate - f.rate);
+}
+
+double far_end(const BeamMode& mode) { return mode.beta < out_of_reach ? std::exp(-mode.beta) : 0; }
+
+/// The wave and the bends.
+std::array<Piece, 2> pieces_of(const BeamMode& u) {
+  if (u.alpha == 0) return {Piece{0, {u.cosine, u.cosine + u.sine}, {u.sine, u.sine}}, Piece{}};
+  const double c = std::cos(u.alpha);
+  const double s = std::sin(u.alpha);
+  const double far = far_end(u);
+  return {Piece{-u.alpha * u.alpha,
+                {u.cosine, u.cosine * c + u.sine * s},
+                {u.alpha * u.sine, u.alpha * (u.sine * c - u.cosine * s)}},
+          Piece{u.beta * u.beta,
+                {u.left + u.right * far, u.left * far + u.right},
+                {u.beta * (u.right * far - u.left), u.beta * (u.right - u.left * far)}}};
+}
+
+/// Fills in the integrals, and scales the mode to unit mass.
 BeamMode normalised(BeamMode mode) {
-  const double a2 = mode.alpha * mode.alpha;
-  const double b2 = mode.beta * mode.beta;
-  const double far = mode.beta < out_of_reach ? std::exp(-mode.beta) : 0;
-  double waves = (mode.cosine * mode.cosine + mode.sine * mode.sine) / 2;
-  double mixed = 0;
-  double ends = 0;
-  for (const int x : {0, 1}) {
-    const double c = x == 0 ? 1 : std::cos(mode.alpha);
-    const double s = x == 0 ? 0 : std::sin(mode.alpha);
-    const double wave = mode.cosine * c + mode.sine * s;
-    const double wave_slope = mode.alpha * (mode.sine * c - mode.cosine * s);
-    const double left = mode.left * (x == 0 ? 1 : far);
-    const double right = mode.right * (x == 0 ? far : 1);
-    const double bend_slope = mode.beta * (right - left);
-    const double sign = 2 * x - 1;
-    waves -= sign * wave * wave_slope / (2 * a2);
-    mixed += sign * (wave * bend_slope - wave_slope * (left + right)) / (a2 + b2);
-    ends += sign * (wave + left + right) * (wave_slope + bend_slope);
-  }
+  const auto [wave, bend] = pieces_of(mode);
+  const double a2 = -wave.rate;
+  const double b2 = bend.rate;
+  const double far = far_end(mode);
+  const double waves = (mode.cosine * mode.cosine + mode.sine * mode.sine - across(wave, wave) / a2) / 2;
   const double bends = (mode.left * mode.left + mode.right * mode.right) * (1 - far * far) / (2 * mode.beta) +
                        2 * mode.left * mode.right * far;
+  const double mixed = overlap(wave, bend);
+  const double ends = across(wave, wave) + across(wave, bend) + across(bend, wave) + across(bend, bend);
   const double mass = waves + 2 * mixed + bends;
   mode.bow = (-a2 * waves + (b2 - a2) * mixed + b2 * bends) / mass;
   mode.slope = ends / mass - mode.bow;
@@ -156,6 +179,15 @@ double BeamMode::at(double x) const {
   if (beta * x < out_of_reach) value += left * std::exp(-beta * x);
   if (beta * (1 - x) < out_of_reach) value += right * std::exp(-beta * (1 - x));
   return value;
+}
+
+double shared_slope(const BeamMode& u, const BeamMode& v) {
+  double sum = 0;
+  const std::array<Piece, 2> of_v = pieces_of(v);
+  for (const Piece& f : pieces_of(u)) {
+    for (const Piece& g : of_v) sum += overlap(f.derivative(), g.derivative());
+  }
+  return sum;
 }
 
 std::vector<BeamMode> beam_modes(char first, char second, double tautness, size_t count) {

@@ -23,6 +23,9 @@ struct BeamMode {
   double at(double x) const;
 };
 
+/// ∫ u′v′ for two different modes of one beam.
+double shared_slope(const BeamMode& u, const BeamMode& v);
+
 /// The lowest modes between two ends, each 'C', 'S' or 'F'. `tautness` is γ/κ, and infinite if κ is 0.
 std::vector<BeamMode> beam_modes(char first, char second, double tautness, size_t count);
 

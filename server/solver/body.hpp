@@ -29,6 +29,22 @@ struct Request {
   std::vector<Spot> anchors;  ///< Where joints hold it.
 };
 
+/// Near a clamped or free edge the slopes of different modes overlap, so b2 does not act on each alone.
+struct SharedSlopes {
+  /// The effect falls with a mode's number. Past this many it is about 1 % of the loss.
+  static constexpr size_t most = 512;
+
+  explicit SharedSlopes(std::vector<size_t> chosen = {})
+      : modes(std::move(chosen)), stride((modes.size() + 7) / 8 * 8), integrals(stride * stride) {}
+
+  /// ∫ ∇u·∇v for modes[i] and modes[j], with j < i. The rest is 0.
+  double& operator()(size_t i, size_t j) { return integrals[i * stride + j]; }
+
+  std::vector<size_t> modes;
+  size_t stride;
+  std::vector<double> integrals;
+};
+
 /// An object by itself, with unit mass.
 class Body {
  public:
@@ -41,6 +57,9 @@ class Body {
   /// The modes above the top act as a spring. This is how far they give at `spot` under a unit force at each
   /// anchor.
   virtual std::vector<double> give(Spot spot) const = 0;
+
+  /// Among the lowest modes. Empty where there is no overlap to speak of.
+  virtual SharedSlopes shared_slopes() const = 0;
 
   virtual size_t bytes() const = 0;
 };

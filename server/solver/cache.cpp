@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Change this with anything that changes what the solver finds, or how it is stored.
-constexpr std::string_view cache_format = "tutti modes 2";
+constexpr std::string_view cache_format = "tutti modes 3";
 constexpr std::string_view cache_suffix = ".modes";
 
 template <typename T, typename Plain>
@@ -23,7 +23,9 @@ concept Is = std::same_as<std::remove_const_t<T>, Plain>;
 // The stored fields, listed once for reading and writing.
 void fields(auto& archive, Is<MeshModes::Part> auto& part) { archive(part.shapes, part.gives); }
 void fields(auto& archive, Is<MeshModes> auto& mesh) { archive(mesh.modes, mesh.parts); }
-void fields(auto& archive, Is<Mode> auto& mode) { archive(mode.pole, mode.group, mode.forces, mode.shares); }
+void fields(auto& archive, Is<Mode> auto& mode) {
+  archive(mode.pole, mode.root, mode.group, mode.forces, mode.shares);
+}
 void fields(auto& archive, Is<Findings> auto& all) { archive(all.meshes, all.modes, all.warnings); }
 
 /// Values as this machine holds them. The files are its own, and the key holds numbers too, so one from a

@@ -82,7 +82,7 @@ Complex Member::shape(const Mode& mode, const Reading& reading) const {
     forces[end] = mode.forces[ends_[end].joint];
     shape += reading.give[end] * forces[end];
   }
-  return shape + sum_driven(oscillators_, mode.pole, reading.shapes, at_ends_.data(), forces);
+  return shape + sum_driven(oscillators_, mode.root, reading.shapes, at_ends_.data(), forces);
 }
 
 std::vector<double> Member::gives_between_ends() const {
@@ -112,6 +112,8 @@ Coupling::Coupling(const Plan& plan, size_t group, std::span<const Member> membe
     members_.push_back(&members[object]);
     gives_.push_back(members[object].gives_between_ends());
     const std::vector<End>& ends = plan.ends[object];
+    const bool shares_loss = !ends.empty() && plan.requests[object].object.b2 > 0;
+    slopes_.push_back(shares_loss ? members[object].body().shared_slopes() : SharedSlopes());
     for (size_t end = 0; end < ends.size(); ++end)
       scales_[ends[end].joint] += gives_.back()[end * (ends.size() + 1)];
   }
@@ -134,7 +136,8 @@ std::vector<Mode> Coupling::own_modes() const {
   for (int i = 0; i < poles.size(); ++i) {
     const auto [pole, conjugate] = poles[i];
     if (!in_band(pole)) continue;
-    modes.push_back({pole, group_, {}, {{members_[0]->index_, i, std::sqrt(pole / (pole - conjugate))}}});
+    modes.push_back(
+        {pole, pole, group_, {}, {{members_[0]->index_, i, std::sqrt(pole / (pole - conjugate))}}});
   }
   return modes;
 }
@@ -190,20 +193,64 @@ void Coupling::add_border(size_t row, const Member& member, size_t index, Comple
   }
 }
 
-Mode Coupling::mode_at(Complex pole) {
-  assemble(pole);
+Mode Coupling::mode_at(Complex root) {
+  assemble(root);
   std::vector<Complex> unknowns = matrix_.null_vector();
   // The residue of a velocity is s times that of a displacement, and two shapes share the factor.
-  const Complex to_velocity = std::sqrt(pole);
+  const Complex to_velocity = std::sqrt(root);
   for (size_t i = 0; i < unknowns.size(); ++i) unknowns[i] *= scales_[i] * to_velocity;
 
-  Mode mode{pole, group_, {unknowns.begin(), unknowns.begin() + joints_}, {}};
+  Mode mode{root, root, group_, {unknowns.begin(), unknowns.begin() + joints_}, {}};
   for (size_t m = 0; m < members_.size(); ++m) {
     for (const int index : responses_[m].resonant) {
       mode.shares.push_back({members_[m]->index_, index, unknowns[joints_ + mode.shares.size()]});
     }
   }
+
+  Complex loss;
+  for (size_t m = 0; m < members_.size(); ++m) loss += shared_loss(m, mode);
+  // Where two modes almost merge, the first order overshoots. It must never cancel all loss.
+  const double most = 0.9 * std::abs(root.real());
+  mode.pole -= std::abs(loss) > most ? loss * (most / std::abs(loss)) : loss;
   return mode;
+}
+
+/// A joint mixes an object's own modes, and b2 acts on the slope of their sum. This is the part that d leaves
+/// out, as a first-order shift of the root that was last assembled.
+Complex Coupling::shared_loss(size_t m, const Mode& mode) const {
+  const Member& member = *members_[m];
+  const SharedSlopes& slopes = slopes_[m];
+  const size_t stride = slopes.stride;
+  if (slopes.modes.empty()) return 0;
+
+  // Each own mode's amount, with the real parts first.
+  std::vector<double> amounts(2 * stride);
+  for (size_t i = 0; i < slopes.modes.size(); ++i) {
+    const size_t index = slopes.modes[i];
+    Complex force;
+    for (size_t end = 0; end < member.ends_.size(); ++end) {
+      force += member.shapes_at_end(end)[index] * mode.forces[member.ends_[end].joint];
+    }
+    Complex amount = force * Complex(responses_[m].real[index], responses_[m].imag[index]);
+    for (const Share& share : mode.shares) {
+      if (share.object == member.index_ && share.index == index) amount = share.amount;
+    }
+    amounts[i] = amount.real();
+    amounts[stride + i] = amount.imag();
+  }
+
+  std::vector<double> sums(2 * stride);
+  for (size_t row = 0; row < stride; row += 4) {
+    for (const size_t part : {size_t{0}, stride}) {
+      const double* four = &amounts[part + row];
+      subtract_four(&sums[part], &slopes.integrals[row * stride], stride,
+                    {-four[0], -four[1], -four[2], -four[3]}, padded(row + 4));
+    }
+  }
+  Complex overlap;
+  for (size_t i = 0; i < stride; ++i)
+    overlap += Complex(amounts[i], amounts[stride + i]) * Complex(sums[i], sums[stride + i]);
+  return 4 * member.request_.object.b2 * overlap;
 }
 
 std::vector<Mode> Coupling::find_modes(const Progress& progress) {

@@ -17,9 +17,10 @@ struct Share {
 };
 
 /// A mode of the network. The joints' forces determine how much each own mode moves, except for those that
-/// resonate at the pole, which are listed.
+/// resonate at the root, which are listed.
 struct Mode {
   Complex pole;
+  Complex root;  ///< The pole before the loss that own modes share is added.
   size_t group = 0;
   std::vector<Complex> forces;
   std::vector<Share> shares;
@@ -76,12 +77,14 @@ class Coupling {
   Complex assemble(Complex s);
   void add_member(const Member& member, const std::vector<double>& gives, const Responses& responses);
   void add_border(size_t row, const Member& member, size_t index, Complex s);
-  Mode mode_at(Complex pole);
+  Mode mode_at(Complex root);
+  Complex shared_loss(size_t member, const Mode& mode) const;
 
   const Plan& plan_;
   size_t group_;
   size_t joints_;
   std::vector<const Member*> members_;
+  std::vector<SharedSlopes> slopes_;
   std::vector<std::vector<double>> gives_;  ///< For each member, its part of R between each two ends.
   std::vector<double> scales_;              ///< For each row of the matrix, to make their sizes alike.
 

@@ -74,6 +74,14 @@ std::array<int, 2> mesh_cells(const Request& request) {
   return {along(0), along(1)};
 }
 
+int mesh_order(const Request& request) {
+  const auto along = [&](int axis) {
+    const std::string_view edges = edges_of(request.object, axis);
+    return (mesh_cells(request)[axis] + Splines::degree) / (edges[0] == edges[1] ? 2 : 1);
+  };
+  return along(0) * along(1);
+}
+
 std::vector<Mesh> Mesh::parts_of(const Request& request) {
   const auto parities = [&](int axis) {
     const std::string_view edges = edges_of(request.object, axis);
@@ -161,9 +169,10 @@ std::vector<double> Mesh::times(const Banded& inner, const Banded& outer, std::s
   return product;
 }
 
-double Mesh::slope_of(std::span<const double> u) const {
-  return dot(u.data(), times(slope_[0], mass_[1], u).data(), u.size()) +
-         dot(u.data(), times(mass_[0], slope_[1], u).data(), u.size());
+std::vector<double> Mesh::times_slope(std::span<const double> u) const {
+  std::vector<double> sum = times(slope_[0], mass_[1], u);
+  std::ranges::transform(sum, times(mass_[0], slope_[1], u), sum.begin(), std::plus());
+  return sum;
 }
 
 }  // namespace tutti::solver

@@ -11,6 +11,8 @@ namespace tutti::solver {
 
 /// How many cells a request needs along x and along y.
 std::array<int, 2> mesh_cells(const Request& request);
+/// About how many coefficients each mode then has.
+int mesh_order(const Request& request);
 
 /// A plate's equation, K u = ω² M u, for the modes of one symmetry. The basis is the products of splines
 /// along the two sides, so every matrix is a sum of Kronecker products of narrow bands.
@@ -44,8 +46,8 @@ class Mesh {
     return times(root_transposed_[0], root_transposed_[1], u);
   }
 
-  /// ∫ |∇u|²
-  double slope_of(std::span<const double> u) const;
+  /// The vector whose product with v is ∫ ∇u·∇v.
+  std::vector<double> times_slope(std::span<const double> u) const;
 
  private:
   using Banded = Splines::Banded;

@@ -77,7 +77,8 @@ Network resolve(const proto::Modal& description);
 /// Throws a FieldError if one of the object's numbers is out of range.
 void check(const Object& object);
 
-/// The lowest frequency in Hz at which the object sounds alone. For a worker thread.
+/// The lowest frequency in Hz at which the object sounds alone; without its loss, if that leaves the mode too
+/// damped to swing. For a worker thread.
 double fundamental(const Object& object);
 
 /// The object with the gamma (if it is taut) or kappa that gives this fundamental. Throws an Error if none

@@ -39,8 +39,6 @@ class Steps {
   double reported_ = 0;
 };
 
-bool needs_mesh(const Request& request) { return !is_separable(request.object, request.heard); }
-
 /// Rough costs of each object's mesh, and then of each group's coupling.
 std::vector<double> expected_costs(const Plan& plan) {
   std::vector<double> counts;
@@ -61,15 +59,15 @@ std::vector<double> expected_costs(const Plan& plan) {
   return costs;
 }
 
-/// b2 also passes energy between the modes of one object with a clamped or free edge. That is left out, and
-/// its effect grows with the square of b2's share of critical damping.
+/// The loss that own modes share is only taken to first order. The rest grows with the square of b2's share
+/// of critical damping.
 bool loss_mixes_modes(const Object& object, const Body& body, const Band& band) {
   if (object.kappa == 0 || object.boundary.find_first_not_of('S') == std::string::npos) return false;
   return std::ranges::any_of(body.modes(), [&](const OwnMode& mode) {
     const double omega = std::sqrt(mode.stiffness);
     const bool kept = omega > two_pi * band.min_freq && omega < two_pi * band.max_freq &&
                       mode.loss(object) * band.min_t60 < ln_1000;
-    return kept && object.b2 * mode.slope > 0.05 * omega;
+    return kept && object.b2 * mode.slope > 0.02 * omega;
   });
 }
 

@@ -6,6 +6,7 @@
 
 #include "server/base/error.hpp"
 #include "server/base/limits.hpp"
+#include "server/solver/mesh.hpp"
 #include "server/solver/separable.hpp"
 
 namespace tutti::solver {
@@ -15,6 +16,8 @@ namespace {
 constexpr double same_place = 1e-6;
 /// Of a plate that needs a mesh. The time grows with the cube of this and the memory with its square.
 constexpr double max_meshed_modes = 5000;
+
+constexpr double max_mesh_mebibytes = 1024;
 
 class DisjointSets {
  public:
@@ -155,6 +158,21 @@ void refuse_past_limits(const Network& network, const Plan& plan) {
   }
 }
 
+void refuse_large_meshes(const Plan& plan) {
+  double mebibytes = 0;
+  for (const Request& request : plan.requests) {
+    if (!needs_mesh(request)) continue;
+    const double modes = count_modes(request.object, request.top);
+    mebibytes += modes * mesh_order(request) * sizeof(float) / (1 << 20);
+  }
+  if (mebibytes <= max_mesh_mebibytes) return;
+  throw FieldError(
+      "objects",
+      "the plates with a clamped or free edge need about {:.0f} MiB for their modes below {:.0f} Hz, past "
+      "the limit of {}; lower maxFreq or maxModes",
+      mebibytes, plan.highest / two_pi, max_mesh_mebibytes);
+}
+
 /// A joined object also brings modes from above the band, which the joints mix into those within it.
 double top_for(const Request& request) {
   // Loss lowers a mode, so one from a little above the band may sound within it.
@@ -217,6 +235,7 @@ Plan make_plan(const Network& network) {
   plan.ends.resize(network.objects.size());
   form_groups(network, plan);
   for (Request& request : plan.requests) request.top = top_for(request);
+  refuse_large_meshes(plan);
   return plan;
 }
 

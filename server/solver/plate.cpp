@@ -79,7 +79,8 @@ class PartSolver {
       for (const Eigenpair& pair : pairs) {
         std::vector<double> shape = deflection(pair.vector.data());
         for (double& value : shape) value /= pair.value;
-        modes_.push_back({std::max(0.0, shift + reach / pair.value), mesh_.slope_of(shape)});
+        const double slope = dot(shape.data(), mesh_.times_slope(shape).data(), shape.size());
+        modes_.push_back({std::max(0.0, shift + reach / pair.value), slope});
         part_.shapes.insert(part_.shapes.end(), shape.begin(), shape.end());
       }
       return;
@@ -157,6 +158,33 @@ class MeshedBody final : public Body {
                              std::plus());
     }
     return gives;
+  }
+
+  SharedSlopes shared_slopes() const override {
+    std::vector<size_t> lowest(modes().size());
+    std::iota(lowest.begin(), lowest.end(), 0);
+    std::ranges::sort(lowest, {}, [this](size_t mode) { return modes()[mode].stiffness; });
+    lowest.resize(std::min(lowest.size(), SharedSlopes::most));
+    std::ranges::sort(lowest);
+
+    // Modes of different symmetry share nothing.
+    SharedSlopes slopes(lowest);
+    size_t first_mode = 0;
+    size_t i = 0;
+    for (size_t part = 0; part < meshes_.size(); ++part) {
+      const std::vector<float>& rows = modes_.parts[part].shapes;
+      const size_t order = meshes_[part].order();
+      std::vector<std::vector<double>> earlier;
+      for (; i < lowest.size() && (lowest[i] - first_mode) * order < rows.size(); ++i) {
+        const float* row = &rows[(lowest[i] - first_mode) * order];
+        const std::vector<double> shape(row, row + order);
+        for (size_t j = 0; j < earlier.size(); ++j)
+          slopes(i, i - earlier.size() + j) = dot(shape.data(), earlier[j].data(), order);
+        earlier.push_back(meshes_[part].times_slope(shape));
+      }
+      first_mode += rows.size() / order;
+    }
+    return slopes;
   }
 
   size_t bytes() const override {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 #include <numbers>
+#include <numeric>
 
 #include "server/solver/sums.hpp"
 
@@ -62,7 +63,9 @@ bool is_separable(const Object& object, double omega) {
   return strip < 0.01 * narrowest && strip * waves * waves < 0.002 * narrowest;
 }
 
-SeparableBody::SeparableBody(const Request& request, std::array<size_t, 2> skipped) {
+SeparableBody::SeparableBody(const Request& request, std::array<size_t, 2> skipped)
+    : bends_at_ends_(request.object.dimensions() == 1 && request.object.boundary != "SS" &&
+                     tautness_of(request.object) < 1000) {
   const Object& object = request.object;
   const double reach = reach_of(request);
   axes_ = {axis_modes(object, 0, reach), axis_modes(object, 1, reach)};
@@ -117,6 +120,16 @@ std::vector<double> SeparableBody::give(Spot spot) const {
     gives.push_back(sum);
   }
   return gives;
+}
+
+SharedSlopes SeparableBody::shared_slopes() const {
+  std::vector<size_t> lowest(bends_at_ends_ ? std::min(modes_.size(), SharedSlopes::most) : 0);
+  std::iota(lowest.begin(), lowest.end(), 0);
+  SharedSlopes slopes(lowest);
+  for (const size_t i : lowest) {
+    for (size_t j = 0; j < i; ++j) slopes(i, j) = shared_slope(axes_[0][i], axes_[0][j]);
+  }
+  return slopes;
 }
 
 size_t SeparableBody::bytes() const {

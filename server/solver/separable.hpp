@@ -9,6 +9,7 @@ namespace tutti::solver {
 
 /// Whether an object's modes up to this ω are products of a beam's modes along x and along y.
 bool is_separable(const Object& object, double omega);
+inline bool needs_mesh(const Request& request) { return !is_separable(request.object, request.heard); }
 
 /// A string, a bar, a membrane or a simply supported plate, in closed form.
 class SeparableBody final : public Body {
@@ -19,6 +20,7 @@ class SeparableBody final : public Body {
   const std::vector<OwnMode>& modes() const override { return modes_; }
   std::vector<double> shapes(Spot spot) const override;
   std::vector<double> give(Spot spot) const override;
+  SharedSlopes shared_slopes() const override;
   size_t bytes() const override;
 
  private:
@@ -26,6 +28,7 @@ class SeparableBody final : public Body {
   Samples sample(Spot spot, std::array<size_t, 2> counts) const;
   Samples sample_all(Spot spot) const { return sample(spot, {axes_[0].size(), axes_[1].size()}); }
 
+  bool bends_at_ends_;
   std::array<std::vector<BeamMode>, 2> axes_;
   std::vector<OwnMode> modes_;
   std::vector<std::array<size_t, 2>> factors_;  ///< Of each mode, as indices into the axes.

@@ -32,7 +32,8 @@ OwnMode lowest_mode(const Object& object) {
 
 double fundamental(const Object& object) {
   const OwnMode mode = lowest_mode(object);
-  return std::sqrt(std::max(0.0, mode.stiffness - std::pow(mode.loss(object), 2))) / two_pi;
+  const double damped = mode.stiffness - std::pow(mode.loss(object), 2);
+  return std::sqrt(damped > 0 ? damped : mode.stiffness) / two_pi;
 }
 
 Object transposed(Object object, double pitch) {

@@ -192,6 +192,11 @@ TEST(Refusals, ComeBeforeAnyWork) {
       solving(
           R"("objects": [{"name": "a", "shape": "plate", "kappa": 1, "boundary": "FFFF"}], "maxModes": 20000)"),
       "modes below 20000 Hz, past the limit of 5000");
+  std::string plates;
+  for (const char name : std::string("abcde")) {
+    plates += fmt::format(R"({{"name": "{}", "shape": "plate", "kappa": 2.2, "boundary": "CFCF"}},)", name);
+  }
+  expect_refusal(solving(R"("maxModes": 20000, "objects": [)" + plates + "]"), "MiB for their modes below");
 }
 
 }  // namespace
