@@ -22,8 +22,8 @@ struct Network::Parts {
   void tick() {
     server.tick();
     site.tick();
-    for (size_t lost = loop.take_overflow(); lost > 0; --lost) {
-      server.drop({"udp", "", true}, "datagrams came faster than they could be read");
+    if (const size_t lost = loop.take_overflow()) {
+      server.drop({"udp", "", true}, "datagrams came faster than they could be read", lost);
     }
   }
 

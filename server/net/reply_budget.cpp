@@ -1,6 +1,7 @@
 #include "server/net/reply_budget.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace tutti::net {
 
@@ -16,6 +17,11 @@ bool ReplyBudget::spend(const std::string& host, size_t bytes) {
   if (found == accounts_.end() || found->second.bytes < bytes) return false;
   found->second.bytes -= bytes;
   return true;
+}
+
+bool ReplyBudget::take_warning(const std::string& host) {
+  const auto found = accounts_.find(host);
+  return found != accounts_.end() && !std::exchange(found->second.warned, true);
 }
 
 void ReplyBudget::forget_silent_hosts(Time now) {

@@ -23,11 +23,15 @@ class ReplyBudget {
   /// Whether a reply of this size may go. If so, it is paid for.
   bool spend(const std::string& host, size_t bytes);
 
+  /// True once for each host: it may be told why its replies are missing.
+  bool take_warning(const std::string& host);
+
   void forget_silent_hosts(Time now);
 
  private:
   struct Account {
     size_t bytes = first_bytes;
+    bool warned = false;
     Time heard;
   };
   std::map<std::string, Account> accounts_;

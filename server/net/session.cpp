@@ -103,7 +103,6 @@ bool Session::keeps_up() {
 void Session::queue(std::vector<TimedMessage> messages) {
   if (messages.empty()) return;
   if (origin_.datagrams && inbox_.bytes() > most_waiting_bytes) {
-    for (size_t k = 0; k < messages.size(); ++k) server_.drop(origin_, "it sends too fast");
     lost_ += messages.size();
     last_lost_ = std::move(messages.back().message.address);
     return;
@@ -142,7 +141,7 @@ void Session::report_losses() {
   if (lost_ == 0 || server_.core().now() < losses_reported_ + 0.1) return;
   losses_reported_ = server_.core().now();
   const std::string reason = fmt::format("you send too fast: {} messages were dropped, this one last", lost_);
-  lost_ = 0;
+  server_.drop(origin_, reason, std::exchange(lost_, 0));
   link_->send({"/error", {printable(last_lost_), reason}});
 }
 

@@ -35,8 +35,10 @@ class UdpPort::Peer final : public Channel {
 
   void write(std::string packet) override {
     if (!trusted_ && !port_.budget_.spend(host_, packet.size())) {
-      withheld_ = true;
-      return;
+      if (!port_.budget_.take_warning(host_)) return;
+      packet = encode(
+          {"/warning",
+           {"/server/confirm", "replies are withheld until you send the token of your /server/welcome"}});
     }
     backlog_ += packet.size();
     waiting_.push_back(std::move(packet));
@@ -52,16 +54,6 @@ class UdpPort::Peer final : public Channel {
 
   void reply_to(int port) override { target_.port(port == 0 ? source_port_ : port); }
   void trust() override { trusted_ = true; }
-
-  /// Says once why replies are missing, as soon as the budget allows even that.
-  void explain_silence() {
-    if (!withheld_ || explained_ || trusted_) return;
-    withheld_ = false;
-    write(encode(
-        {"/warning",
-         {"/server/confirm", "replies are withheld until you send the token of your /server/welcome"}}));
-    explained_ = !withheld_;
-  }
 
  private:
   /// Packets a tick. A whole snapshot at once would overflow the client's socket.
@@ -82,8 +74,6 @@ class UdpPort::Peer final : public Channel {
   int source_port_;
   udp::endpoint target_;
   bool trusted_;
-  bool withheld_ = false;
-  bool explained_ = false;
   int allowance_ = burst;
   std::deque<std::string> waiting_;
   size_t backlog_ = 0;
@@ -115,7 +105,6 @@ void UdpPort::deliver(std::string_view packet) {
   std::unique_ptr<Peer>& peer = peers_[source_];
   if (!peer) peer = std::make_unique<Peer>(*this, source_);
   peer->receive(packet);
-  peer->explain_silence();
 }
 
 void UdpPort::tick() {
