@@ -34,7 +34,7 @@ class Impulses {
     for (float& sample : out) {
       if (const auto late = clock_.tick()) {
         accented_ = !accented_;
-        add(*late, area * (accented_ ? 1 + controls[sub] : 1));
+        add(*late, area * (accented_ ? 1 + controls[sub] : 1) / (1 + controls[sub] / 2));
       }
       sample = highpass_(lowpass_(std::exchange(coming_[now_++ % taps], 0)).low).high;
     }

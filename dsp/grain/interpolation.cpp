@@ -11,9 +11,10 @@ double cubic_gain(double frequency) {
     const double z = (i + 0.5) / points - 0.5;
     double inner = 0;
     double outer = 0;
-    for (auto term = cubic.rbegin(); term != cubic.rend(); ++term) {
-      inner = inner * z + term->inner;
-      outer = outer * z + term->outer;
+    for (double power = 1; const CubicTerm& term : cubic) {
+      inner += power * term.inner;
+      outer += power * term.outer;
+      power *= z;
     }
     sum +=
         inner * std::cos(two_pi * frequency * (0.5 - z)) + outer * std::cos(two_pi * frequency * (1.5 - z));

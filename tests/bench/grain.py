@@ -1,4 +1,4 @@
-"""8,000 stereo grains a second from a file, through the whole of `tutti render`, beside scsynth's GrainBuf."""
+"""8,000 stereo grains a second from a file, through all of `tutti render`, beside scsynth's GrainBuf."""
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +13,8 @@ DENSITY = 8000
 DURATION = 0.05
 FILE_SECONDS = 10
 CUBIC, HANN = 4, -1
+EXCITERS: dict[str, dict[str, float]] = {"drops": {"density": 500}, "drone": {}, "bands": {}, "impulses": {},
+                                         "fofBow": {}, "scrape": {}, "waves": {}}
 
 
 def grain_buf(folder: Path, semitones: int) -> float:
@@ -29,9 +31,15 @@ def grain_buf(folder: Path, semitones: int) -> float:
 
 def granulator(folder: Path, semitones: int) -> float:
     settings = {"source": "file", "file": "source.wav", "density": DENSITY, "duration": DURATION,
-                "envelope": "hann", "frequency-spread": semitones, "scatter": FILE_SECONDS / 2, "pan-spread": 1}
+                "envelope": "hann", "frequency-spread": semitones, "scatter": FILE_SECONDS / 2,
+                "pan-spread": 1}
     command = measure.render_command(folder, {"grain": {}, "settings": settings}, SECONDS)
     return real_times(command, folder / "tutti.wav", 3)
+
+
+def exciter(folder: Path, name: str) -> None:
+    command = measure.render_command(folder, {name: {}, "settings": EXCITERS[name]}, SECONDS)
+    measure.report(f"{name}, two outputs", 100 / real_times(command, folder / "tutti.wav", 1), "% of a core")
 
 
 def run() -> None:
@@ -43,3 +51,5 @@ def run() -> None:
             measure.report(f"{work}: GrainBuf", peer, "x real time")
             measure.report(f"{work}: Tutti", tutti, "x real time")
             measure.report(work, tutti / peer, "x GrainBuf", at_least=3, aim=6)
+        for name in EXCITERS:
+            exciter(folder, name)

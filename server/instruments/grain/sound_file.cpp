@@ -18,8 +18,7 @@ namespace {
 using OpenSound = std::unique_ptr<SNDFILE, decltype(&sf_close)>;
 
 constexpr int samples_at_once = 1 << 16;
-/// 60 dB over full scale: no recording is that loud, but bytes read as floats are.
-constexpr float loudest_sample = 1000;
+constexpr float loudest_sample = 0x1p31F;
 
 OpenSound open_sound(const std::filesystem::path& path, SF_INFO& info) {
   static std::mutex last_error;  // libsndfile keeps the cause of a failed open in a global.
@@ -83,13 +82,23 @@ class Resampled {
   std::vector<float> samples_;
 };
 
-/// Leaves one sample for each frame at the start of `samples`.
-void pick_channel(std::span<float> samples, int channels, int channel) {
+/// Leaves one sample for each frame at the start of `samples`, and returns their peak.
+float pick_channel(std::span<float> samples, int channels, int channel) {
+  float peak = 0;
   for (size_t i = 0; i * channels < samples.size(); ++i) {
     const auto frame = samples.subspan(i * channels, channels);
     samples[i] = channel > 0 ? frame[channel - 1] : std::reduce(frame.begin(), frame.end()) / channels;
     if (!(std::abs(samples[i]) <= loudest_sample)) throw Error("is damaged: a sample is {}", samples[i]);
+    peak = std::max(peak, std::abs(samples[i]));
   }
+  return peak;
+}
+
+/// Some programs, SoX among them, write floats on the scale of integers. No real level is 40 dB too high.
+float full_scale(float peak) {
+  if (peak < 100) return 1;
+  if (peak <= 0x1p15F) return 0x1p15F;
+  return peak <= 0x1p23F ? 0x1p23F : loudest_sample;
 }
 
 }  // namespace
@@ -113,11 +122,13 @@ std::vector<float> read_sound_file(const std::filesystem::path& path, int channe
   Resampled sound(info.samplerate, rate);
   std::vector<float> samples(samples_at_once);
   sf_count_t done = 0;
+  float peak = 0;
   while (const sf_count_t frames =
              sf_readf_float(file.get(), samples.data(), samples_at_once / info.channels)) {
     if (sf_error(file.get()) != SF_ERR_NO_ERROR) break;
     require_within_limit(done += frames);
-    pick_channel(std::span(samples).first(frames * info.channels), info.channels, channel);
+    peak = std::max(peak,
+                    pick_channel(std::span(samples).first(frames * info.channels), info.channels, channel));
     sound.append(std::span(samples).first(frames));
     progress(std::min(1.0, seconds(done) / seconds(info.frames)));
   }
@@ -130,6 +141,8 @@ std::vector<float> read_sound_file(const std::filesystem::path& path, int channe
   }
   std::vector<float> whole = std::move(sound).finish();
   if (whole.empty()) throw Error("holds no sound");
+  const float gain = 1 / full_scale(peak);
+  for (float& sample : whole) sample *= gain;
   return whole;
 }
 

@@ -109,6 +109,7 @@ TEST(Noise, FallsByItsColour) {
   for (int colour = 0; colour < 3; ++colour) {
     const Signal sound = Played(noise(mono), {{"colour", colour}}).mono(5);
     EXPECT_NEAR(level_at(sound, 250) - level_at(sound, 4000), 4 * 3.01 * colour, 1.5);
+    EXPECT_NEAR(rms_of(sound), 0.25 / std::sqrt(3), 0.008);
   }
 }
 
@@ -186,7 +187,7 @@ TEST(Pitched, TuneToAResonatorsMode) {
   }
 }
 
-TEST(Impulses, SubAddsTheOctaveBelowAtHalfTheLevel) {
+TEST(Impulses, SubAddsTheOctaveBelow) {
   const Signal sound = Played(impulses(mono), {{"frequency", 800}, {"sub", 1}, {"drift", 0}}).mono(0.5);
   EXPECT_NEAR(tone_at(sound, 400.0 / rate) / tone_at(sound, 800.0 / rate), 1.0 / 3, 0.01);
 }
