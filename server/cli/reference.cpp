@@ -32,7 +32,7 @@ std::string values_text(const dsp::Parameter& parameter) {
 
 std::string initial_text(const Entry& entry) {
   std::vector<std::string> words;
-  for (const Argument& argument : entry.is_trigger() ? Arguments() : entry.present()) {
+  for (const Argument& argument : entry.value && !entry.is_trigger() ? entry.present() : Arguments()) {
     const auto* number = std::get_if<double>(&argument);
     words.push_back(number ? fmt::format("{:.4g}", *number) : word_at({argument}, 0, "value"));
   }
@@ -48,22 +48,24 @@ std::string takes(const Entry& entry) {
 /// Rows that differ only in their name, such as each pickup's `at`, are one row.
 void print_table(const std::vector<std::pair<std::string, const Entry*>>& entries, const char* first_column) {
   struct Row {
-    std::vector<std::string> names;
     const Entry* entry;
+    std::string initial;
+    std::vector<std::string> names;
   };
   std::vector<Row> rows;
   for (const auto& [name, entry] : entries) {
     const auto alike = std::ranges::find_if(rows, [&, own = entry](const Row& row) {
       return row.entry->description == own->description && takes(*row.entry) == takes(*own);
     });
-    (alike == rows.end() ? rows.emplace_back(Row{{}, entry}) : *alike).names.push_back("`" + name + "`");
+    Row& row = alike == rows.end() ? rows.emplace_back(Row{entry, initial_text(*entry)}) : *alike;
+    if (row.initial != initial_text(*entry)) row.initial = "its own";
+    row.names.push_back("`" + name + "`");
   }
   fmt::print("| {} | takes | at first | |\n|---|---|---|---|\n", first_column);
-  for (auto& [names, entry] : rows) {
+  for (auto& [entry, initial, names] : rows) {
     if (names.size() > 3) names = {names[0], names[1] + " … " + names.back()};
-    fmt::print("| {} | {} | {} | {}{}{} |\n", fmt::join(names, ", "), cell(takes(*entry)),
-               entry->value ? initial_text(*entry) : "", cell(entry->description),
-               entry->parameter.slow ? " Slow." : "",
+    fmt::print("| {} | {} | {} | {}{}{} |\n", fmt::join(names, ", "), cell(takes(*entry)), initial,
+               cell(entry->description), entry->parameter.slow ? " Slow." : "",
                entry->needs == control::Role::conductor ? " Conductor." : "");
   }
 }
