@@ -11,6 +11,7 @@ import sound
 from harness import BELL, PATIENCE, ROOT, wait_until
 
 WEB = ROOT / "clients" / "web"
+KEY = "baton-for-ada"
 
 
 def strings(**pitches):
@@ -20,7 +21,7 @@ def strings(**pitches):
     return {"version": 1, "modal": {"objects": objects, "pickups": [pickup], "maxFreq": 3000}}
 
 
-DUO = strings(low=200, spare=230, high=310)
+DUO = {**strings(low=200, spare=230, high=310), "description": "Strings <img src=x>"}
 
 
 def bundled(entry, folder):
@@ -112,7 +113,9 @@ def test_a_network_built_in_the_editor_compiles_plays_and_is_saved(serve, play, 
 
 
 def test_a_conductor_patches_places_stores_maps_and_records(serve, play):
-    server, client = staged(serve, "--layout", "quad", duo=DUO)
+    server = serve("--layout", "quad", "--key", KEY)
+    client = server.client("desk", KEY)
+    client.do("/graph/add", "duo", DUO)
 
     def move_a_controller():
         client.send("/1/fader3", 0.5)

@@ -7,6 +7,15 @@ export interface Visit extends Identity {
   listen: boolean;
 }
 
+/** The server's names are plain ASCII, so Zoë Müller joins as Zoe-Muller. If nothing is left, it says why. */
+function playerName(typed: string): string {
+  const words = typed
+    .normalize('NFKD')
+    .replace(/\p{M}/gu, '')
+    .match(/[\w-]+/g);
+  return words?.join('-').slice(0, 64) ?? typed;
+}
+
 export function joinForm(
   earlier: Partial<Visit>,
   problem: string,
@@ -26,7 +35,7 @@ export function joinForm(
     event.preventDefault();
     submit.disabled = true;
     submit.textContent = 'Connecting…';
-    join({ name: name.value.trim(), key: key.value.trim() || undefined, listen: listen.checked });
+    join({ name: playerName(name.value), key: key.value.trim() || undefined, listen: listen.checked });
   };
   return h(
     'main',

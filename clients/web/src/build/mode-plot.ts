@@ -76,7 +76,7 @@ export class ModePlot {
   private paint(pen: Pen): boolean {
     const floor = this.picture.height - AXIS_HEIGHT;
     const top = (mode: number) => floor - 2 - (floor - 30) * loudness(this.amplitudes[mode]);
-    for (const hertz of [30, 100, 300, 1000, 3000, 10000]) {
+    for (const hertz of this.picture.width > 480 ? [30, 100, 300, 1000, 3000, 10000] : [100, 1000, 10000]) {
       const x = this.xOf(hertz);
       line(
         pen,
@@ -90,7 +90,7 @@ export class ModePlot {
     }
     this.table.freq.forEach((hertz, mode) => {
       const warmth = clamp((Math.log10(this.table.t60[mode]) + 0.5) / 1.3);
-      pen.fillStyle = `hsl(${175 - 140 * warmth} 70% 66% / 0.75)`;
+      pen.fillStyle = `rgb(${90 + 155 * warmth} ${205 - 25 * warmth} ${200 - 110 * warmth} / 0.8)`;
       pen.fillRect(this.xOf(hertz) - 0.6, top(mode), 1.2, floor - top(mode));
     });
     if (this.chosen !== undefined) {

@@ -31,7 +31,12 @@ function strip(session: Session, roster: Roster, name: string, until: AbortSigna
   return h(
     'li',
     { class: 'strip' },
-    h('a', { href: '#play', onclick: () => chosenVoice.set(name) }, name, h('small', {}, instrument)),
+    h(
+      'a',
+      { href: '#play', title: name, onclick: () => chosenVoice.set(name) },
+      name,
+      instrument !== name && h('small', {}, instrument),
+    ),
     h(
       'div',
       {},

@@ -126,6 +126,7 @@ class SpeakerMap {
     const { width, height } = this.picture;
     for (const source of this.sources) {
       const wing = { x: (width * (waiting.indexOf(source) + 0.5)) / waiting.length, y: height - WINGS + 20 };
+      source.element.style.setProperty('--room', source.aed ? null : `${width / waiting.length - 6}px`);
       source.element.classList.toggle('unplaced', !source.aed);
       place(source.element, source.aed ? this.spotOf(source.aed) : wing);
     }

@@ -62,7 +62,7 @@ export function transport(session: Session, until: AbortSignal): HTMLElement {
     tempo.append(boundFader(session, entry, { label: 'tempo' }, until));
   });
   session.attempt(described, until);
-  const panic = button('Panic', () => session.run('/server/panic'), {
+  const panic = button('Panic', () => session.connection.send('/server/panic'), {
     class: 'panic',
     title: 'Silences every voice',
   });

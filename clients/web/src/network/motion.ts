@@ -49,7 +49,7 @@ function wavesOf(object: NetworkObject): Wave[] {
     return {
       shape: (x, y) => alongX(x) * alongY(y),
       speed: (isFlat(object) ? 2.4 : 17) * number ** (taut ? 1 : 1.2),
-      weight: isFlat(object) ? 0.3 : 0.8 / number ** 1.5,
+      weight: isFlat(object) ? 0.3 : 1.1 / number ** 1.6,
       position: 0,
       velocity: 0,
     };

@@ -43,7 +43,7 @@ function paintEnds(pen: Pen, { object, x, y, width, height }: Frame, thickness: 
 }
 
 function paintString(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string, gauge: number): void {
-  const curve = curveOf(frame, grid, 0.42);
+  const curve = curveOf(frame, grid, 0.55);
   const peak = peakOf(grid);
   line(pen, curve, faded(colour, 0.04 + 0.1 * peak), gauge + 16);
   line(pen, curve, faded(colour, 0.08 + 0.25 * peak), gauge + 6);
@@ -55,7 +55,7 @@ function paintBar(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string
   const curve = curveOf(frame, grid, 0.14);
   const thickness = thicknessOf(frame);
   const side = (offset: number) => curve.map(({ x, y }) => ({ x, y: y + offset }));
-  const light = 0.4 * peakOf(grid);
+  const light = 0.9 * peakOf(grid);
   const shade = pen.createLinearGradient(0, frame.y, 0, frame.y + frame.height);
   shade.addColorStop(0, faded(colour, 0.55 + light));
   shade.addColorStop(1, faded(colour, 0.12 + light));

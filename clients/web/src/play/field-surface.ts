@@ -17,7 +17,7 @@ interface Design {
 }
 
 const POSEIDON = ['duration', 'density', 'frequency', 'amplitude', 'pan'];
-const GUTTER = ['drive', 'damping', 'mod', 'rate', 'q', 'soften', 'pitch', 'interaction'];
+const GUTTER = ['drive', 'damping', 'mod', 'rate', 'interaction', 'q', 'soften', 'pitch'];
 /** Keeps the puck whole at the edges. */
 const INSET = 22;
 

@@ -91,7 +91,7 @@ export class MassSurface {
   private rest(index: number): Spot {
     const { x, y } = this.sketch.points[index] ?? { x: 0.5, y: 0.5 };
     const { width, height } = this.picture;
-    return { x: width * (0.07 + 0.86 * x), y: height * (0.14 + 0.72 * y) };
+    return { x: width * (0.03 + 0.94 * x), y: height * (0.14 + 0.72 * y) };
   }
 
   private arrange(): void {
@@ -144,7 +144,7 @@ export class MassSurface {
 
   private paint(pen: Pen, elapsed: number): boolean {
     const { points, links } = this.sketch;
-    const swing = 0.13 * this.picture.height;
+    const swing = 0.17 * this.picture.height;
     const lifts = points.map((_, index) => Math.tanh((0.7 * (this.positions[index] ?? 0)) / this.scale));
     const spots = lifts.map((lift, index) => ({
       x: this.rest(index).x,

@@ -148,7 +148,8 @@ export class NetworkSurface {
     paintNetwork(pen, this.layout, this.network.joints ?? [], this.ringing);
     for (const point of (this.network.pickups ?? []).flatMap((port) => this.pointsOf(port))) {
       const spot = this.layout.locate(point);
-      if (spot) ring(pen, spot, 5, faded(INK.violet, 0.7), 1.5);
+      if (spot && !this.layout.frameOf(point.object)?.upright)
+        ring(pen, spot, 5, faded(INK.violet, 0.7), 1.5);
     }
     return moving;
   }

@@ -11,7 +11,8 @@ export function padsOf(voice: Voice): string[] {
     .named('trigger')
     .map(([name]) => name)
     .filter((name) => /(^|\/)strike$/.test(name));
-  return strikes.length > 1 ? strikes.filter((name) => name !== 'strike') : strikes;
+  const others = strikes.filter((name) => name !== 'strike');
+  return others.length > 1 || !strikes.includes('strike') ? others : ['strike'];
 }
 
 function pad(voice: Voice, name: string, first: boolean): HTMLElement {
@@ -46,7 +47,7 @@ function pad(voice: Voice, name: string, first: boolean): HTMLElement {
   else voice.onLevel(glow);
 
   voice.touches.on((touch) => {
-    if (touch.name !== name && !(first && touch.name === 'strike')) return;
+    if (touch.name !== name && !(title ? first && touch.name === 'strike' : touch.name.endsWith('/strike'))) return;
     ripple(element, { x: element.clientWidth / 2, y: element.clientHeight / 2 }, touch.player);
   });
   return element;

@@ -6,6 +6,7 @@ import { h } from '../ui/dom';
 import { USUAL_VELOCITY, type Voice } from './voice';
 
 const COMMON = ['gain', 'mute', 'aed', 'xyz', 'spread', 'channel', 'adm', 'orbit'];
+const ORDER: Entry['kind'][] = ['trigger', 'number', 'choice', 'text'];
 const MIX = 'level and place';
 
 /** Whether the server gives every voice a parameter of that name. */
@@ -16,14 +17,15 @@ function groupOf(name: string): string {
   return slash >= 0 ? name.slice(0, slash) : isCommon(name) ? MIX : '';
 }
 
-export function parameterList(voice: Voice): HTMLElement[] {
+/** The voice's main controls, and the groups of the rest, folded. */
+export function parameterList(voice: Voice): { main: HTMLElement[]; folded: HTMLElement[] } {
   const root = `/voice/${voice.name}/`;
   const groups = new Map<string, Entry[]>([
     ['', []],
     [MIX, []],
   ]);
-  for (const entry of voice.entries) {
-    if (!['number', 'choice', 'text', 'trigger'].includes(entry.kind) || voice.shown.has(entry)) continue;
+  const left = voice.entries.filter((entry) => !voice.shown.has(entry));
+  for (const entry of ORDER.flatMap((kind) => left.filter((entry) => entry.kind === kind))) {
     const group = groupOf(entry.address.slice(root.length));
     groups.set(group, [...(groups.get(group) ?? []), entry]);
   }
@@ -43,8 +45,10 @@ export function parameterList(voice: Voice): HTMLElement[] {
     return element;
   };
   const inner = voice.path.slice(root.length);
-  return [...groups]
-    .filter(([, entries]) => entries.length > 0)
-    .map(([title, entries]) => (title === '' || title === inner ? controls(entries) : fold(title, entries)))
-    .sort((a, b) => Number(a.tagName === 'DETAILS') - Number(b.tagName === 'DETAILS'));
+  const filled = [...groups].filter(([, entries]) => entries.length > 0);
+  const isMain = (title: string) => title === '' || title === inner;
+  return {
+    main: filled.filter(([title]) => isMain(title)).map(([, entries]) => controls(entries)),
+    folded: filled.filter(([title]) => !isMain(title)).map(([title, entries]) => fold(title, entries)),
+  };
 }

@@ -93,8 +93,11 @@ export class Trace implements Scene {
   private readonly history = new Array<number>(TRACE_POINTS).fill(0);
   private newest = 0;
   private owed = 0;
+  private started = false;
 
   paint(pen: Pen, { width, height, spot }: View, elapsed: number): boolean {
+    if (!this.started && this.level > 0) this.history.fill(loudness(this.level) ** 2);
+    this.started ||= this.level > 0;
     for (this.owed += elapsed * TRACE_RATE; this.owed >= 1; this.owed--) {
       const before = this.history[this.newest];
       this.newest = (this.newest + 1) % TRACE_POINTS;

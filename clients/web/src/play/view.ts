@@ -101,13 +101,15 @@ async function openVoice(session: Session, name: string, until: AbortSignal): Pr
   const voice = new Voice(session, name, path, instrument, entries, until);
   const surface = h('section', { class: 'surface', 'aria-label': 'Instrument' }, await surfaceOf(voice));
   const kind = String(session.value(`${root}/instrument`)?.[0] ?? '');
+  const { main, folded } = parameterList(voice);
   const side = h(
     'aside',
     { class: 'side', 'aria-label': 'Controls' },
     h('header', {}, h('h2', {}, name, kind !== name && h('small', {}, kind)), claimButton(voice)),
     document.description && h('p', { class: 'hint' }, document.description),
-    ...parameterList(voice),
+    ...main,
     preferences(voice),
+    ...folded,
   );
   return [surface, side];
 }

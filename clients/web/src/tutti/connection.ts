@@ -194,6 +194,8 @@ export class Connection {
     this.role = role;
     this.retryMs = FIRST_RETRY_MS;
     this.ping();
+    // A player who resumes gets their old subscriptions back, which may be another page's.
+    this.send('/server/unsubscribe');
     for (const prefix of this.subscriptions.keys()) this.send('/server/subscribe', prefix);
     this.status.emit(role);
   }

@@ -7,6 +7,7 @@ import type { Instrument } from '../../src/documents';
 import type * as Tutti from '../../src/tutti';
 import {
   LAN_HOST,
+  LAPTOP,
   PHONE,
   type Stagehand,
   drag,
@@ -19,7 +20,7 @@ import {
   within,
 } from './stagehand';
 
-const MARKUP = '<img src=x onerror=alert(1)>';
+const MARKUP = '<img src=x>';
 
 const valueOf = async (page: Page, name: string) =>
   Number(await slider(page, name).getAttribute('aria-valuenow'));
@@ -32,7 +33,8 @@ async function onString(page: Page, name: string, pixels: number) {
 }
 
 export async function together(stage: Stagehand): Promise<void> {
-  const ada = await stage.join(MARKUP);
+  const ada = await stage.join('<b>Zoë</b>');
+  const name = 'b-Zoe-b';
   const ben = await stage.join('Ben', { device: PHONE });
 
   await slider(ada, 'brightness').press('End');
@@ -46,21 +48,25 @@ export async function together(stage: Stagehand): Promise<void> {
     (value) => value === 2.5,
   );
 
-  const seen = ben.locator('.ripple', { hasText: MARKUP }).first().waitFor({ state: 'attached' });
+  const seen = ben.locator('.ripple', { hasText: name }).first().waitFor({ state: 'attached' });
   await ada.keyboard.press('Digit1');
   await seen;
 
   await press(ada, 'Claim');
-  await ben.getByRole('button', { name: `Held by ${MARKUP}` }).waitFor();
+  await ben.getByRole('button', { name: `Held by ${name}` }).waitFor();
   await slider(ben, 'brightness').press('Home');
-  await ben.getByRole('log').getByText(MARKUP).waitFor();
+  await ben.getByRole('log').getByText(name).waitFor();
   await eventually(
     () => valueOf(ben, 'brightness'),
     (value) => value === 1,
   );
 
+  await ben.getByText(`Strings ${MARKUP}`).waitFor();
   await view(ben, 'Conduct');
-  await region(ben, 'Players').getByText(MARKUP).first().waitFor();
+  await region(ben, 'Players').getByText(name).first().waitFor();
+  await type(ada, 'morph-target', MARKUP);
+  await ada.getByRole('log').getByText(MARKUP).waitFor();
+  await region(ben, 'Traffic').getByText(MARKUP).waitFor();
   assert.equal(await ben.locator('img[src=x]').count(), 0);
   await press(ben, 'Release duo');
   await ada.getByRole('button', { name: 'Claim' }).waitFor();
@@ -132,7 +138,13 @@ export async function building(stage: Stagehand): Promise<void> {
 }
 
 export async function conducting(stage: Stagehand): Promise<void> {
-  const page = await stage.join('Ada');
+  const page = await stage.open(LAPTOP, `${stage.url}/#key=stale`);
+  await type(page, 'Your name', 'Ada');
+  await press(page, 'Join');
+  await page.getByRole('alert').getByText('the key is wrong').waitFor();
+  assert.doesNotMatch(page.url(), /key/);
+  await type(page, 'Key', 'baton-for-ada');
+  await press(page, 'Join');
   await view(page, 'Conduct');
   await page.getByLabel('Instrument').selectOption('noise');
   await press(page, 'Add');
