@@ -108,13 +108,14 @@ def azimuths(ring):
 
 def test_voices_follow_one_logistic_orbit_round_the_ring(tutti):
     def path(number):
-        rule = {"source": f"/voice/paths/x{number}/signal", "target": "/voice/tone/aed/1", "low": -170, "high": 170}
+        rule = {"source": f"/voice/paths/x{number}/signal", "target": "/voice/tone/aed/1",
+                "low": -170, "high": 170}
         stage = {"version": 1, "layout": "ring-8", "mappings": [{"rules": [rule]}],
-                 "voices": [{"name": "paths", "instrument": "trajectories", "settings": {"rate": 1, "lag": 2}},
+                 "voices": [{"name": "paths", "instrument": "trajectories", "settings": {"rate": 1}},
                             {"name": "tone", "instrument": "tuned-logistic", "settings": {"freq": 1000}}]}
         return azimuths(tutti.render(stage, "--seconds", 9, score=""))
 
-    leader, follower = path(1), path(2)
+    leader, follower = path(1), path(2)  # Two steps apart.
     steps = (leader[102::100] + 170) / 340
     assert np.ptp(steps) > 0.5
     assert steps[1:] == pytest.approx(3.9 * steps[:-1] * (1 - steps[:-1]), abs=0.03)

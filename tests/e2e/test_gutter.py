@@ -76,7 +76,8 @@ def test_a_coupling_acts_one_way_and_after_its_delay(tutti):
 
 
 def test_one_oscillator_is_set_alone(tutti):
-    late = tutti.render(with_banks([400], [400]), "--seconds", 2, score="0.5 /voice/main/2/pitch 1.5")[-24000:]
+    twins = with_banks([400], [400])
+    late = tutti.render(twins, "--seconds", 2, score="0.5 /voice/main/2/pitch 1.5")[-24000:]
     assert cents_from_bank(late[:, 0], [400]) < 10
     assert cents_from_bank(late[:, 1], [600]) < 10
 
