@@ -127,7 +127,8 @@ def test_grains_and_exciters_take_their_pitch_from_a_voice(tutti):
 
 def test_a_stage_can_tune_to_one_of_its_voices_from_the_start(tutti):
     tuned = {"resonator": "bell", "mode": 3, "drift": 0}
-    voices = [{"name": "bow", "instrument": "impulses", "settings": tuned}, {"name": "bell", "instrument": MODES}]
+    voices = [{"name": "bow", "instrument": "impulses", "settings": tuned},
+              {"name": "bell", "instrument": MODES}]
     samples = tutti.render({"version": 1, "voices": voices}, "--seconds", 1, score="0 /voice/bell/gain 0")
     assert heard(samples)[0] == pytest.approx(1530, abs=0.2)
 
