@@ -44,14 +44,18 @@ bool Crew::work(size_t thread) {
 
 void Crew::help(const std::stop_token& stop, size_t thread, bool realtime) {
   constexpr double patience_seconds = 200e-6;
-  constexpr std::chrono::microseconds nap{50};
-  if (realtime) make_thread_realtime();
+  constexpr double idle_seconds = 0.1;
+  constexpr std::chrono::microseconds short_nap{50};
+  constexpr std::chrono::microseconds long_nap{1000};
+  // Above all ordinary programs, but below JACK's threads, which a watching helper must never push aside.
+  constexpr int priority = 1;
+  if (realtime) make_thread_realtime(priority);
   const FlushDenormals flush;
   for (double last_work = 0; !stop.stop_requested();) {
     if (work(thread)) {
       last_work = steady_seconds();
-    } else if (steady_seconds() - last_work > patience_seconds) {
-      std::this_thread::sleep_for(nap);
+    } else if (const double waited = steady_seconds() - last_work; waited > patience_seconds) {
+      std::this_thread::sleep_for(waited > idle_seconds ? long_nap : short_nap);
     } else {
       spin_pause();
     }

@@ -25,9 +25,9 @@ void spin_pause() { asm volatile("yield"); }
 #error "Tutti knows how to flush denormals only on x86-64 and ARM64"
 #endif
 
-bool make_thread_realtime() {
-  const sched_param priority{audio_priority};
-  return pthread_setschedparam(pthread_self(), SCHED_FIFO, &priority) == 0;
+bool make_thread_realtime(int priority) {
+  const sched_param wanted{priority};
+  return pthread_setschedparam(pthread_self(), SCHED_FIFO, &wanted) == 0;
 }
 
 double steady_seconds() {

@@ -19,7 +19,7 @@ class FlushDenormals {
 inline constexpr int audio_priority = 70;
 
 /// Asks for real-time scheduling of this thread. False without the right to it.
-bool make_thread_realtime();
+bool make_thread_realtime(int priority = audio_priority);
 
 /// Seconds on the monotonic clock. Linux answers this without a system call.
 double steady_seconds();

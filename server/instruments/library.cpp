@@ -16,6 +16,15 @@ bool lies_under(const fs::path& folder, const fs::path& file) {
   return std::mismatch(folder.begin(), folder.end(), file.begin(), file.end()).first == folder.end();
 }
 
+/// A stage that lies among loose files may share its name with the instrument that it plays.
+bool is_stage_file(const fs::path& file) {
+  try {
+    return Document::from_file(file).root().find("voices") != nullptr;
+  } catch (const Error&) {
+    return false;  // Opening it gives the error.
+  }
+}
+
 }  // namespace
 
 std::string_view shelf_name(Shelf shelf) {
@@ -28,7 +37,9 @@ fs::path Library::find(Shelf shelf, std::string_view name) const {
     for (const fs::path& folder : folders_) {
       for (const fs::path& place : {folder / shelf_name(shelf), folder}) {
         std::error_code ignored;
-        if (fs::path file = place / (spelling + ".json"); fs::is_regular_file(file, ignored)) return file;
+        fs::path file = place / (spelling + ".json");
+        if (!fs::is_regular_file(file, ignored)) continue;
+        if (shelf != Shelf::instruments || place != folder || !is_stage_file(file)) return file;
       }
     }
   }

@@ -62,7 +62,7 @@ void AudioDevice::open(const AudioSettings& wanted) {
     // A rig that does not fit its device is a mistake to be told of, not a reason to play elsewhere.
     Stream::check_fit(*device, wanted);
     try {
-      stream_ = std::make_unique<Stream>(*device, wanted);
+      stream_ = Stream::open(*device, wanted);
     } catch (const Error& error) {
       if (!automatic || !wanted.device.empty()) throw;
       notify_(error.what());

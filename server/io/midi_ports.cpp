@@ -60,16 +60,18 @@ struct MidiPorts::Controller {
 };
 
 std::unique_ptr<MidiPorts> MidiPorts::open(Backend backend, const Receive& receive) {
-  if (backend == Backend::jack ? !JackPatchbay().alive() : !has_sequencer()) return nullptr;
+  if (backend == Backend::alsa && !has_sequencer()) return nullptr;
   try {
-    return std::make_unique<MidiPorts>(backend, receive);
+    auto ports = std::make_unique<MidiPorts>(backend, receive);
+    return ports->own_ ? std::move(ports) : nullptr;
   } catch (const RtMidiError&) {
     return nullptr;
   }
 }
 
 MidiPorts::MidiPorts(Backend backend, Receive receive) : backend_(backend), receive_(std::move(receive)) {
-  if (backend == Backend::jack) jack_.emplace();
+  if (backend == Backend::jack) jack_.emplace("tutti-probe");
+  if (!alive()) return;
   own_ = make_controller("tutti-midi");
   if (!receive_) return;
   own_->in->openVirtualPort("in");

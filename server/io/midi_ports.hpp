@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "server/io/audio_settings.hpp"
-#include "server/io/jack_patchbay.hpp"
+#include "server/io/jack_client.hpp"
 #include "server/io/notify.hpp"
 
 class RtMidiIn;
@@ -52,7 +52,7 @@ class MidiPorts {
 
   Backend backend_;
   Receive receive_;
-  std::optional<JackPatchbay> jack_;
+  std::optional<JackClient> jack_;
   std::unique_ptr<Controller> own_;
   std::map<std::string, std::unique_ptr<Controller>> controllers_;
 };

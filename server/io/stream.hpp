@@ -3,18 +3,21 @@
 #include <array>
 #include <atomic>
 #include <memory>
-#include <optional>
+#include <string>
 #include <vector>
 
 #include "server/io/devices.hpp"
 #include "server/io/feeder.hpp"
-#include "server/io/jack_patchbay.hpp"
-
-class RtAudio;
 
 namespace tutti::io {
 
-/// A device opened through RtAudio. One thread at a time may use it.
+/// A connection between one of Tutti's JACK ports and another's.
+struct Patch {
+  size_t port;  ///< The outputs count first, and then the inputs.
+  std::string other;
+};
+
+/// An open device. One thread at a time may use it.
 class Stream {
  public:
   /// In the order in which `auto` tries them: a sound server holds the card that ALSA would ask for.
@@ -25,32 +28,47 @@ class Stream {
   static void check_fit(const AudioDeviceInfo& device, const AudioSettings& wanted);
 
   /// Throws an Error that names the device and the cause.
-  Stream(const AudioDeviceInfo& device, const AudioSettings& wanted);
-  ~Stream();
+  static std::unique_ptr<Stream> open(const AudioDeviceInfo& device, const AudioSettings& wanted);
+  virtual ~Stream() = default;
 
   const AudioSettings& settings() const { return settings_; }
 
   /// Under JACK it restores `patches`, or if there are none joins each channel to the device's.
-  void start(Feeder& feeder, const std::vector<JackPatchbay::Patch>& patches);
+  void start(Feeder& feeder, const std::vector<Patch>& patches) {
+    feeder_ = &feeder;
+    activate(patches);
+  }
 
   /// Rises as a block begins and as it ends, so it is odd during one.
   uint64_t pulse() const { return pulse_.load(std::memory_order_relaxed); }
+  /// Whether the back end has said that it is gone. Not all of them do.
+  virtual bool broken() const { return false; }
+  virtual std::vector<Patch> patches() const { return {}; }
 
-  /// What is patched to its JACK ports now.
-  std::vector<JackPatchbay::Patch> patches() const;
+ protected:
+  Stream(const AudioDeviceInfo& device, const AudioSettings& wanted);
+  virtual void activate(const std::vector<Patch>& patches) = 0;
 
- private:
-  void play(float* output, const float* input, int frames, bool xrun);
-  std::vector<JackPatchbay::Patch> patches_to_device() const;
+  /// Audio thread, once `inputs_` and `outputs_` point at the block.
+  void play(int frames);
+  void count_xrun() { ++feeder_->statistics().xruns; }
 
   AudioSettings settings_;
-  std::string client_name_ = "tutti";
-  std::optional<JackPatchbay> patchbay_;
-  Feeder* feeder_ = nullptr;
   std::vector<const float*> inputs_;
   std::vector<float*> outputs_;
+
+ private:
+  Feeder* feeder_ = nullptr;
   std::atomic<uint64_t> pulse_{0};
-  std::unique_ptr<RtAudio> audio_;
 };
+
+/// `the jack device "system"`
+std::string device_phrase(Backend backend, const std::string& name);
+
+std::vector<AudioDeviceInfo> jack_devices();
+std::unique_ptr<Stream> open_jack(const AudioDeviceInfo& device, const AudioSettings& wanted);
+
+std::vector<AudioDeviceInfo> rtaudio_devices(Backend backend);
+std::unique_ptr<Stream> open_rtaudio(const AudioDeviceInfo& device, const AudioSettings& wanted);
 
 }  // namespace tutti::io

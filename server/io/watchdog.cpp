@@ -1,10 +1,10 @@
 #include "server/io/watchdog.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <utility>
 
 #include "server/base/error.hpp"
-#include "server/base/text.hpp"
 #include "server/io/nap.hpp"
 #include "server/io/paced_clock.hpp"
 
@@ -31,13 +31,13 @@ bool Watchdog::await_loss(const std::stop_token& stop) {
   const int block_ms = 1000 * stream_->settings().block / settings_.rate;
   const auto patience = (500 + 4 * block_ms) / look_interval.count();
   uint64_t last = 0;
-  std::vector<JackPatchbay::Patch> seen = patches_;
-  for (int still = 0, looks = 0; still < patience; ++looks) {
+  std::vector<Patch> seen = patches_;
+  for (int still = 0, looks = 0; still < patience && !stream_->broken(); ++looks) {
     if (!nap(stop, look_interval)) return false;
     const uint64_t pulse = stream_->pulse();
     const bool running = std::exchange(last, pulse) != pulse || pulse % 2 == 1;
     still = running ? 0 : still + 1;
-    // JACK unpatches a client that it drops, so what was seen counts only once the stream has outlived it.
+    // JACK takes its ports away as it ends, so what was seen counts only once the stream has outlived it.
     if (running && looks % 4 == 0) patches_ = std::exchange(seen, stream_->patches());
   }
   return true;
@@ -46,9 +46,8 @@ bool Watchdog::await_loss(const std::stop_token& stop) {
 bool Watchdog::await_return(const std::stop_token& stop) {
   std::optional<PacedClock> stand_in(std::in_place, feeder_, settings_.rate, settings_.block);
   ++feeder_.statistics().xruns;
-  const std::string name =
-      fmt::format("{} \"{}\"", backend_name(settings_.backend), printable(settings_.device));
-  notify_(fmt::format("the audio device {} has stopped; playing on without sound until it returns", name));
+  const std::string name = device_phrase(settings_.backend, settings_.device);
+  notify_(fmt::format("{} has stopped; playing on without sound until it returns", name));
   stream_.reset();
   for (std::string said; !stream_;) {
     if (!nap(stop, retry_interval)) return false;
@@ -63,8 +62,7 @@ bool Watchdog::await_return(const std::stop_token& stop) {
       if (std::exchange(said, error.what()) != error.what()) notify_(said);
     }
   }
-  notify_(
-      fmt::format("the audio device {} is back, with blocks of {} frames", name, stream_->settings().block));
+  notify_(fmt::format("{} is back, with blocks of {} frames", name, stream_->settings().block));
   return true;
 }
 
@@ -72,7 +70,7 @@ std::unique_ptr<Stream> Watchdog::reopen() const {
   const std::vector<AudioDeviceInfo> devices = Stream::devices(settings_.backend);
   const auto device = std::ranges::find(devices, settings_.device, &AudioDeviceInfo::name);
   if (device == devices.end() || device->channels == 0) return nullptr;
-  auto stream = std::make_unique<Stream>(*device, settings_);
+  std::unique_ptr<Stream> stream = Stream::open(*device, settings_);
   if (const int rate = stream->settings().rate; rate != settings_.rate) {
     throw Error("JACK now runs at {} Hz; restart it at {} Hz, or restart Tutti", rate, settings_.rate);
   }

@@ -8,8 +8,7 @@
 
 namespace tutti::io {
 
-/// Owns a running stream, and replaces it when it stops calling. RtAudio gives no word when JACK dies or
-/// changes its buffer size, or when a card is pulled out.
+/// Owns a running stream, and replaces it when it breaks or stops calling.
 class Watchdog {
  public:
   Watchdog(std::unique_ptr<Stream> stream, Feeder& feeder, Notify notify);
@@ -26,7 +25,7 @@ class Watchdog {
   Feeder& feeder_;
   Notify notify_;
   std::unique_ptr<Stream> stream_;
-  std::vector<JackPatchbay::Patch> patches_;  ///< As they stood while it last ran well.
+  std::vector<Patch> patches_;  ///< As they stood while it last ran well.
   std::jthread thread_;
 };
 

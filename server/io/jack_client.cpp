@@ -1,0 +1,73 @@
+#include "server/io/jack_client.hpp"
+
+#include <alsa/asoundlib.h>
+#include <jack/jack.h>
+
+#include <algorithm>
+#include <mutex>
+
+namespace tutti::io {
+namespace {
+
+/// Of the whole process, as libjack's own list is.
+struct OpenClients {
+  std::mutex mutex;
+  std::vector<const JackClient*> all;
+};
+
+OpenClients& open_clients() {
+  static OpenClients clients;
+  return clients;
+}
+
+std::vector<std::string> take_names(const char** list) {
+  std::vector<std::string> names;
+  for (const char** name = list; name && *name; ++name) names.emplace_back(*name);
+  jack_free(static_cast<void*>(list));
+  return names;
+}
+
+void ignore_alsa(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/,
+                 const char* /*format*/, ...) {}
+
+}  // namespace
+
+void silence_sound_libraries() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    jack_set_error_function([](const char* /*text*/) {});
+    jack_set_info_function([](const char* /*text*/) {});
+    snd_lib_error_set_handler(ignore_alsa);
+  });
+}
+
+JackClient::JackClient(const char* name) {
+  silence_sound_libraries();
+  OpenClients& open = open_clients();
+  const std::lock_guard lock(open.mutex);
+  if (!std::ranges::all_of(open.all, &JackClient::alive)) return;
+  client_ = jack_client_open(name, JackNoStartServer, nullptr);
+  if (!client_) return;
+  open.all.push_back(this);
+  alive_ = true;
+  jack_on_shutdown(
+      client_, [](void* self) { static_cast<JackClient*>(self)->alive_ = false; }, this);
+}
+
+JackClient::~JackClient() {
+  if (!client_) return;
+  OpenClients& open = open_clients();
+  const std::lock_guard lock(open.mutex);
+  jack_client_close(client_);
+  std::erase(open.all, this);
+}
+
+std::vector<std::string> JackClient::audio_ports(unsigned long flags) const {
+  return take_names(alive() ? jack_get_ports(client_, nullptr, JACK_DEFAULT_AUDIO_TYPE, flags) : nullptr);
+}
+
+std::vector<std::string> JackClient::connections(const jack_port_t* port) const {
+  return take_names(alive() ? jack_port_get_all_connections(client_, port) : nullptr);
+}
+
+}  // namespace tutti::io

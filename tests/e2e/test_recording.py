@@ -1,0 +1,65 @@
+"""`--record` when things go wrong."""
+import subprocess
+
+import pytest
+
+import sound
+from harness import wait_until
+
+TONE = {"version": 1, "modes": {"freq": [440], "t60": [1000]}}
+
+
+def sounding(server):
+    client = server.client()
+    client.do("/graph/add", "tone", TONE)
+    client.do("/voice/tone/strike", 1.0)
+    return client
+
+
+def frames_by_sox(file):
+    return int(subprocess.run(["soxi", "-s", file], check=True, capture_output=True).stdout)
+
+
+def test_kill_9_leaves_a_readable_file(serve):
+    server = serve(record=True)
+    client = sounding(server)
+    size = server.recording_file.stat().st_size
+    client.play_for(0.5)
+    wait_until(lambda: server.recording_file.stat().st_size > size + 200_000, "the disk")
+    server.kill()
+    samples = sound.read(server.recording_file)
+    assert frames_by_sox(server.recording_file) == len(samples) > 20_000
+    assert sound.peaks(samples[-10_000:, 0])[0] == pytest.approx(440, abs=0.1)
+
+
+def test_sigterm_fades_out_and_closes_the_file(serve):
+    server = serve(record=True)
+    sounding(server).play_for(0.3)
+    signal = server.recording()[:, 0]
+    level = sound.peak(signal)
+    assert level > 0.05 and sound.peak(signal[-64:]) == 0
+    assert sound.roughness(signal[-9600:], 440) < 0.005 * level
+
+
+def test_a_full_disk_ends_the_recording_with_its_cause_and_the_sound_goes_on(serve, tmp_path):
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    mount = f'mount -t tmpfs -o size=256k small "{disk}" && echo whole >"{disk}/earlier" && exec "$@"'
+    if subprocess.run(["unshare", "-rm", "sh", "-c", mount, "sh", "true"]).returncode != 0:
+        pytest.skip("a small disk needs user namespaces")
+    server = serve("--record", disk / "take.wav", prefix=["unshare", "-rm", "sh", "-c", mount, "sh"])
+    client = sounding(server)
+    wait_until(lambda: "take.wav: No space left on device; the recording ends after" in server.stderr, "the error")
+    wait_until(lambda: client.get("/record/file") == ("",), "the recording to end")
+    client.play_for(0.1)
+    assert client.get("/voice/tone/level")[0] > 0.05
+
+    seen = f"/proc/{server.process.pid}/root{disk}"
+    assert frames_by_sox(f"{seen}/take.wav") == len(sound.read(f"{seen}/take.wav")) > 25_000
+    with open(f"{seen}/earlier") as earlier:
+        assert earlier.read() == "whole\n"
+
+
+def test_a_file_that_cannot_be_made_is_refused_at_the_start(tutti):
+    error = tutti.error("serve", "--audio", "none", "--osc-port", 0, "--http-port", 0, "--record", "/dev/null/a.wav")
+    assert "/dev/null/a.wav" in error and "Not a directory" in error
