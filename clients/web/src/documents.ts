@@ -47,7 +47,7 @@ export interface Instrument {
   demo?: string[];
   library?: string;
   modal?: Network;
-  mass?: { inputs?: { name: string; points?: string[] }[] };
+  mass?: { inputs?: { name: string; points?: string[] }[]; links?: { from: string; to: string }[] };
   patch?: { voices: { name: string; instrument: Instrument | string }[] };
   [kind: string]: unknown;
 }

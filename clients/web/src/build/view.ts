@@ -17,6 +17,7 @@ import { Kept } from '../ui/storage';
 import { Bench } from './bench';
 import { Compiler, type Outcome } from './compiler';
 import { Draft, type Fault, type Part } from './draft';
+import { parseDocument } from './file';
 import { Inspector } from './inspector';
 import { ModePlot } from './mode-plot';
 
@@ -130,7 +131,7 @@ class Editor {
     };
     const read = async (file: File): Promise<unknown> => {
       if (file.size > LARGEST_FILE) throw new Error('It is past the limit of 8 MiB');
-      return JSON.parse(await file.text()) as unknown;
+      return parseDocument(new Uint8Array(await file.arrayBuffer()));
     };
     const chooser = h('input', { type: 'file', accept: '.json,application/json', hidden: true });
     chooser.addEventListener('change', () => {

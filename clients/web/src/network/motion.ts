@@ -148,13 +148,17 @@ export class Ringing implements Motion {
 /** One true mode of the whole network, from the solver, swinging once a second. */
 export class Swinging implements Motion {
   private phase = 0;
-  private readonly peak: number;
+  private peak = 1e-300;
 
+  /** It starts at its widest. */
   constructor(private readonly shape: ModeShape) {
-    const peaks = shape.objects.map(({ real, imag }) =>
-      Math.max(...real.map((re, i) => Math.hypot(re, imag[i]))),
-    );
-    this.peak = Math.max(...peaks) || 1;
+    for (const { real, imag } of shape.objects) {
+      real.forEach((re, i) => {
+        if (Math.hypot(re, imag[i]) <= this.peak) return;
+        this.peak = Math.hypot(re, imag[i]);
+        this.phase = -Math.atan2(imag[i], re);
+      });
+    }
   }
 
   advance(seconds: number): boolean {

@@ -1,6 +1,6 @@
 /** Draws a modal network: strings, bars, plates and the joints between them. */
 
-import { type Joint, edgesOf, isFlat } from '../documents';
+import { type Joint, type Point, edgesOf, isFlat } from '../documents';
 import { clamp } from '../ui/numbers';
 import { INK, type Pen, type Spot, disc, faded, line, ring, stroke } from '../ui/picture';
 import type { Frame, Layout } from './layout';
@@ -16,11 +16,24 @@ function lying(frame: Frame): Frame {
   return frame.upright ? { ...frame, x: y, y: x, width: height, height: width } : frame;
 }
 
-function curveOf({ x, y, width, height }: Frame, grid: Grid | undefined, swing: number): Spot[] {
+/** How many pixels a lying string or bar is drawn from its place at rest. */
+const swingOf = ({ object, height }: Frame, value: number) =>
+  (object.shape === 'bar' ? 0.14 : 0.55) * height * Math.tanh(value);
+
+/** Where a point is just now: on a string or bar, it rides along. */
+export function riding(layout: Layout, point: Point, motion: Motion): Spot | undefined {
+  const [spot, frame, grid] = [layout.locate(point), layout.frameOf(point.object), motion.gridOf(point.object)];
+  if (!spot || !frame || grid?.rows !== 1) return spot;
+  const swing = swingOf(lying(frame), grid.values[Math.round(clamp(point.at[0]) * (grid.columns - 1))]);
+  return frame.upright ? { x: spot.x + swing, y: spot.y } : { x: spot.x, y: spot.y + swing };
+}
+
+function curveOf(frame: Frame, grid: Grid | undefined): Spot[] {
+  const { x, y, width, height } = frame;
   const values = grid ? [...grid.values] : [0, 0];
   return values.map((value, index) => ({
     x: x + (width * index) / (values.length - 1),
-    y: y + height / 2 + swing * height * Math.tanh(value),
+    y: y + height / 2 + swingOf(frame, value),
   }));
 }
 
@@ -43,7 +56,7 @@ function paintEnds(pen: Pen, { object, x, y, width, height }: Frame, thickness: 
 }
 
 function paintString(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string, gauge: number): void {
-  const curve = curveOf(frame, grid, 0.55);
+  const curve = curveOf(frame, grid);
   const peak = peakOf(grid);
   line(pen, curve, faded(colour, 0.04 + 0.1 * peak), gauge + 16);
   line(pen, curve, faded(colour, 0.08 + 0.25 * peak), gauge + 6);
@@ -52,7 +65,7 @@ function paintString(pen: Pen, frame: Frame, grid: Grid | undefined, colour: str
 }
 
 function paintBar(pen: Pen, frame: Frame, grid: Grid | undefined, colour: string): void {
-  const curve = curveOf(frame, grid, 0.14);
+  const curve = curveOf(frame, grid);
   const thickness = thicknessOf(frame);
   const side = (offset: number) => curve.map(({ x, y }) => ({ x, y: y + offset }));
   const light = 0.9 * peakOf(grid);
@@ -117,10 +130,10 @@ function paintPlate(pen: Pen, frame: Frame, grid: Grid | undefined, colour: stri
   });
 }
 
-function paintJoint(pen: Pen, layout: Layout, joint: Joint, colour: string): void {
-  const from = layout.locate(joint.from);
+function paintJoint(pen: Pen, layout: Layout, motion: Motion, joint: Joint, colour: string): void {
+  const from = riding(layout, joint.from, motion);
   if (!from) return;
-  const to = (joint.to && layout.locate(joint.to)) ?? { x: from.x, y: from.y + 22 };
+  const to = (joint.to && riding(layout, joint.to, motion)) ?? { x: from.x, y: from.y + 22 };
   const sag = joint.to ? Math.min(40, Math.hypot(to.x - from.x, to.y - from.y) / 6) : 0;
   pen.setLineDash(joint.stiffness === undefined ? [] : [2, 5]);
   pen.beginPath();
@@ -165,5 +178,5 @@ export function paintNetwork(
       paintEnds(pen, lane, object.shape === 'bar' ? thicknessOf(lane) : 2);
     pen.restore();
   }
-  for (const joint of joints) paintJoint(pen, layout, joint, joint === faulty ? INK.alarm : INK.text);
+  for (const joint of joints) paintJoint(pen, layout, motion, joint, joint === faulty ? INK.alarm : INK.text);
 }

@@ -1,4 +1,4 @@
-/** For what is steered and not struck: a field that moves two parameters at once, over a desk of faders. */
+/** For what is steered: a field that moves two parameters at once, over a desk of faders. */
 
 import { type Entry, fromFader, toFader } from '../tutti';
 import { boundFader, isSwitch } from '../ui/controls';
@@ -6,8 +6,9 @@ import { h } from '../ui/dom';
 import { handle, onDrag, place } from '../ui/gestures';
 import { INK, type Pen, Picture, type Spot, faded, line, write } from '../ui/picture';
 import { isCommon } from './parameters';
+import { ripple } from './ripples';
 import { Cloud, type Scene, Trace } from './scenes';
-import type { Voice } from './voice';
+import { type Voice, velocityOf } from './voice';
 
 interface Design {
   /** The parameters of the field: across, and up. */
@@ -18,6 +19,9 @@ interface Design {
 
 const POSEIDON = ['duration', 'density', 'frequency', 'amplitude', 'pan'];
 const GUTTER = ['drive', 'damping', 'mod', 'rate', 'interaction', 'q', 'soften', 'pitch'];
+/** For any other voice: what sets its pace or pitch goes across, and what sets its colour goes up. */
+const ACROSS = ['density', 'freq', 'frequency', 'rate', 'speed', 'interval', 'period', 'highpass'];
+const UP = ['chaos', 'formant', 'cluster', 'texture', 'elasticity', 'brightness', 'depth', 'lowpass', 'cutoff', 'damping', 'resonance'];
 /** Keeps the puck whole at the edges. */
 const INSET = 22;
 
@@ -27,13 +31,16 @@ function designOf(voice: Voice): Design {
     return { axes: ['density', 'frequency'], desk, scene: new Cloud(voice) };
   }
   if (voice.instrument.gutter) return { axes: ['mod', 'damping'], desk: GUTTER, scene: new Trace() };
-  const desk = voice
+  const names = voice
     .named('number')
     .filter(([name]) => !name.includes('/') && !isCommon(name))
     .filter(([, entry]) => entry.ranges.length === 1 && !entry.slow && !isSwitch(entry))
-    .map(([name]) => name)
-    .slice(0, 8);
-  return { axes: desk.slice(0, 2), desk, scene: new Trace() };
+    .map(([name]) => name);
+  const first = (liked: string[], taken?: string) => [...liked, ...names].find((name) => names.includes(name) && name !== taken);
+  const across = first(ACROSS);
+  const axes = [across, first(UP, across)].filter((name) => name !== undefined);
+  const desk = [...new Set([...axes, ...names])].slice(0, 8);
+  return { axes, desk, scene: new Trace() };
 }
 
 function field(voice: Voice, { axes, scene }: Design): HTMLElement {
@@ -76,12 +83,17 @@ function field(voice: Voice, { axes, scene }: Design): HTMLElement {
 
   const picture: Picture = new Picture(`The sound of ${voice.name}`, paint, voice.until);
   const puck = handle(picture, { label: `Move ${axes.join(' and ')}`, class: 'puck', move });
+  // A finger on the puck plays the field under it, so the puck itself is for the keyboard.
+  puck.style.pointerEvents = 'none';
   picture.element.classList.add('playable');
   picture.element.append(puck);
   onDrag(picture.element, (down) => {
     move(picture.spot(down));
+    // The Poseidon's strike is one grain more, which would only blur the cloud.
+    if (voice.entry('strike') && !voice.instrument.grain) voice.strike('strike', velocityOf(down));
     return { move: (event) => move(picture.spot(event)) };
   });
+  voice.touches.on(({ player }) => ripple(picture.element, toSpot(position(0), position(1)), player));
   for (const name of axes) voice.watch(name, () => picture.wake());
   voice.onLevel((level) => {
     scene.level = level;
@@ -92,10 +104,10 @@ function field(voice: Voice, { axes, scene }: Design): HTMLElement {
 
 export function fieldSurface(voice: Voice): HTMLElement {
   const design = designOf(voice);
-  const faders = design.desk.flatMap((label) => {
+  const faders = design.desk.flatMap((label, index) => {
     const entry = voice.entry(label);
     if (!entry) return [];
-    const spread = label.endsWith('-spread');
+    const spread = design.desk[index - 1] + '-spread' === label;
     const options = { label, caption: spread ? '±' : label, upright: true };
     const fader = boundFader(voice.session, entry, options, voice.until);
     fader.classList.toggle('spread', spread);

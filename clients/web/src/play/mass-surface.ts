@@ -66,7 +66,7 @@ export class MassSurface {
     this.picture = new Picture(`The masses and links of ${voice.name}`, paint, until, () => this.arrange());
     this.inputs = (voice.instrument.mass?.inputs ?? []).map(({ name, points }) => ({
       name,
-      point: findPoint(sketch, points?.[0] ?? name),
+      point: this.drawnFor(points?.[0] ?? name),
       held: voice.entry(`${name}/position`) ?? voice.entry(`${name}/force`),
       button: trigger(name, () => voice.strike(`${name}/strike`), {
         class: 'name',
@@ -86,6 +86,13 @@ export class MassSurface {
     session.follow(`/voice/${voice.name}/positions`, (args) => this.move(args.map(Number)), until);
     session.hear(`${path}/stuck`, ([link]) => this.bond(String(link), true), until);
     session.hear(`${path}/broken`, ([link]) => this.bond(String(link), false), until);
+  }
+
+  /** A point that is not drawn, such as a bow's hair, is shown by the one that it is linked to. */
+  private drawnFor(name: string): number {
+    const links = this.voice.instrument.mass?.links ?? [];
+    const linked = links.flatMap(({ from, to }) => (from === name ? [to] : to === name ? [from] : []));
+    return [name, ...linked].map((point) => findPoint(this.sketch, point)).find((index) => index >= 0) ?? -1;
   }
 
   private rest(index: number): Spot {

@@ -3,7 +3,7 @@
 import { type Network, type Point, type Port, isFlat } from '../documents';
 import { Layout, nameSpot, pointOn } from '../network/layout';
 import { Ringing } from '../network/motion';
-import { paintNetwork } from '../network/paint';
+import { paintNetwork, riding } from '../network/paint';
 import { h, trigger } from '../ui/dom';
 import { type Drag, onDrag, place } from '../ui/gestures';
 import { clamp, loudness, noteName } from '../ui/numbers';
@@ -147,7 +147,7 @@ export class NetworkSurface {
     const moving = this.ringing.advance(elapsed);
     paintNetwork(pen, this.layout, this.network.joints ?? [], this.ringing);
     for (const point of (this.network.pickups ?? []).flatMap((port) => this.pointsOf(port))) {
-      const spot = this.layout.locate(point);
+      const spot = riding(this.layout, point, this.ringing);
       if (spot && !this.layout.frameOf(point.object)?.upright)
         ring(pen, spot, 5, faded(INK.violet, 0.7), 1.5);
     }

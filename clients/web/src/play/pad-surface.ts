@@ -47,7 +47,8 @@ function pad(voice: Voice, name: string, first: boolean): HTMLElement {
   else voice.onLevel(glow);
 
   voice.touches.on((touch) => {
-    if (touch.name !== name && !(title ? first && touch.name === 'strike' : touch.name.endsWith('/strike'))) return;
+    if (touch.name !== name && !(title ? first && touch.name === 'strike' : touch.name.endsWith('/strike')))
+      return;
     ripple(element, { x: element.clientWidth / 2, y: element.clientHeight / 2 }, touch.player);
   });
   return element;

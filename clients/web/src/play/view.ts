@@ -33,7 +33,7 @@ async function surfaceOf(voice: Voice): Promise<HTMLElement> {
     return new MassSurface(voice, await session.http.json<Sketch>(`/api/voices/${name}/sketch`)).element;
   }
   const pads = padsOf(voice).length;
-  return pads > 1 || (pads === 1 && !instrument.grain) ? padSurface(voice) : fieldSurface(voice);
+  return pads > 1 || instrument.modes ? padSurface(voice) : fieldSurface(voice);
 }
 
 function claimButton({ session, name, until }: Voice): HTMLElement {

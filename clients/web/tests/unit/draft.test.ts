@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { Draft, pointsOf } from '../../src/build/draft';
+import { parseDocument } from '../../src/build/file';
 
 const objectsInUse = (draft: Draft) =>
   new Set(
@@ -37,4 +38,10 @@ void test('a document that cannot be drawn is refused, and the draft stays', () 
     assert.throws(() => draft.replace(document), /modal/);
   }
   assert.equal(draft.text, before);
+});
+
+void test('a file may have comments, trailing commas and another encoding', () => {
+  const text = '{ // first\r\n "a": "é // \\" ,]", /* second */ "b": [1,],}';
+  const files = [Buffer.from(`\ufeff${text}`), Buffer.from(`\ufeff${text}`, 'utf16le'), Buffer.from(text, 'latin1')];
+  for (const file of files) assert.deepEqual(parseDocument(file), { a: 'é // " ,]', b: [1] });
 });
