@@ -11,6 +11,7 @@ constexpr int glide_frames = 16;
 constexpr int check_frames = 2048;
 constexpr double restart_seconds = 0.005;
 constexpr float inaudible = 1e-6F;
+constexpr double rounding_speed = 1e-14;
 /// Parted carriers wait this many thresholds away, where no vibration reaches them.
 constexpr double parking_distance = 1000;
 
@@ -72,6 +73,14 @@ void MassVoice::reset() {
   std::fill(waiting_strikes_.begin(), waiting_strikes_.end(), 0.F);
   until_glide_ = 0;
   restart();
+
+  // A network at rest starts asleep, so that the engine need not fade in its first strike. A trial step
+  // tells.
+  simulation_.step();
+  const bool at_rest = simulation_.top_speed() < rounding_speed;
+  simulation_.reset();
+  watcher_.observe(simulation_.frame());
+  if (at_rest && !watcher_.has_news()) still_checks_ = still_checks_to_sleep;
 }
 
 void MassVoice::restart() {
@@ -164,7 +173,8 @@ void MassVoice::check_stillness(const Block& block) {
   // set against the fastest motion so far, and kept above the noise of rounding.
   const double speed = simulation_.top_speed();
   top_speed_ = std::max(top_speed_, speed);
-  const bool still = !heard_ && speed < std::clamp(1e-6 * top_speed_, 1e-14, 1e-9) && !watcher_.has_news();
+  const bool still =
+      !heard_ && speed < std::clamp(1e-6 * top_speed_, rounding_speed, 1e-9) && !watcher_.has_news();
   still_checks_ = still ? still_checks_ + 1 : 0;
   heard_ = false;
 }

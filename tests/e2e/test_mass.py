@@ -129,6 +129,13 @@ def test_the_pick_plucks_the_modes_of_the_mesh(tutti):
     assert np.abs(cents(np.sort(heard)[:3], expected)).max() < 1
 
 
+def test_a_strike_at_the_very_start_is_whole(tutti):
+    first, later = (tutti.render("plucked-mesh", "--seconds", 0.2, score=f"{at} /voice/main/strike")
+                    for at in (0, 0.1))
+    assert sound.peak(first) > 0.05
+    assert during(first, 0, 0.1) == pytest.approx(during(later, 0.1, 0.2), abs=1e-6)
+
+
 def test_another_voice_drives_an_input(tutti):
     wire = {"bodies": [{"name": "wire", "masses": 20, "pitch": 300, "decay": 1}],
             "inputs": [{"name": "in", "points": ["wire@0.4"]}], "outputs": [{"points": ["wire@0.5"]}]}

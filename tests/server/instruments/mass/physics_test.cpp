@@ -199,6 +199,8 @@ TEST(MassPorts, LevelAnyScaleOfNetworkAndNeverPassFullScale) {
 
 TEST(MassVoice, SleepsWhenStillAndRestartsAlike) {
   Rig rig(struck(R"("masses": 10, "pitch": 300, "decay": 0.1)"));
+  EXPECT_TRUE(rig.voice().asleep());
+  EXPECT_FALSE(Rig(struck(R"("masses": 10, "pitch": 300, "x": 0.1)")).voice().asleep());
   rig.set("strike");
   const Signal first = rig.play(0.05);
   EXPECT_FALSE(rig.voice().asleep());
