@@ -107,7 +107,7 @@ int EventLoop::open_http(int port, Routes routes) {
 }
 
 void EventLoop::run(const std::function<void()>& tick, const std::function<void()>& settle) {
-  constexpr int batch = 64;
+  constexpr int batch = 16;
   State& state = *state_;
   while (!std::exchange(state.stopping, false)) {
     state.io.run_one();

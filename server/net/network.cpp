@@ -1,5 +1,8 @@
 #include "server/net/network.hpp"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <optional>
 
 #include "server/control/server.hpp"
@@ -22,6 +25,7 @@ struct Network::Parts {
   void tick() {
     server.tick();
     site.tick();
+    if (++ticks % 64 != 0) return;
     if (const size_t lost = loop.take_overflow()) {
       server.drop({"udp", "", true}, "datagrams came faster than they could be read", lost);
     }
@@ -32,6 +36,7 @@ struct Network::Parts {
   EventLoop loop{options.lan};
   Site site{server, options};
   std::optional<Discovery> discovery;
+  unsigned ticks = 0;
 };
 
 Network::Network(control::Server& server, Options options)
@@ -48,6 +53,9 @@ Network::Network(control::Server& server, Options options)
 Network::~Network() = default;
 
 void Network::run() {
+  // Where that is allowed, a strike does not wait behind other programs. On Linux it raises this thread only.
+  constexpr int niceness = -10;
+  setpriority(PRIO_PROCESS, gettid(), niceness);
   parts_->loop.run([this] { parts_->tick(); }, [this] { parts_->server.flush(); });
 }
 

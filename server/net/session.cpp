@@ -126,10 +126,12 @@ void Session::work() {
   const Share::Meter meter(share_);
   for (int count = 0; count < messages_a_turn && !inbox_.empty(); ++count) {
     const TimedMessage timed = inbox_.pop();
+    // Two servers could refuse each other's refusals for ever.
+    if (timed.message.address == "/error") continue;
     try {
       server_.receive(client(), timed.message, timed.time);
     } catch (const Error& full) {
-      if (timed.message.address != "/error") refuse(timed.message.address, full.what());
+      refuse(timed.message.address, full.what());
     }
     // Unless its messages are so costly that the other clients would feel it.
     if (count % 16 == 15 && meter.used() > 0.005) break;

@@ -12,16 +12,16 @@ namespace tutti::net {
 
 class UdpPort::Peer final : public Channel {
  public:
-  Peer(UdpPort& port, const udp::endpoint& source)
-      : port_(port),
+  Peer(UdpPort& owner, const udp::endpoint& source)
+      : owner_(owner),
         host_(source.address().to_string()),
         source_port_(source.port()),
         target_(source),
         trusted_(source.address().is_loopback()),
-        conversation_(port.converse_(*this, peer_name(source))) {}
+        conversation_(owner.converse_(*this, peer_name(source))) {}
 
   void receive(std::string_view packet) {
-    if (!trusted_) port_.budget_.earn(host_, packet.size(), std::chrono::steady_clock::now());
+    if (!trusted_) owner_.budget_.earn(host_, packet.size(), std::chrono::steady_clock::now());
     conversation_->receive(packet);
   }
 
@@ -34,8 +34,8 @@ class UdpPort::Peer final : public Channel {
   bool idle() const { return waiting_.empty() && conversation_->idle(); }
 
   void write(std::string packet) override {
-    if (!trusted_ && !port_.budget_.spend(host_, packet.size())) {
-      if (!port_.budget_.take_warning(host_)) return;
+    if (!trusted_ && !owner_.budget_.spend(host_, packet.size())) {
+      if (!owner_.budget_.take_warning(host_)) return;
       packet = encode(
           {"/warning",
            {"/server/confirm", "replies are withheld until you send the token of your /server/welcome"}});
@@ -62,14 +62,14 @@ class UdpPort::Peer final : public Channel {
   void send_waiting() {
     for (; allowance_ > 0 && !waiting_.empty(); --allowance_) {
       error_code error;
-      port_.socket_.send_to(asio::buffer(waiting_.front()), target_, 0, error);
+      owner_.socket_.send_to(asio::buffer(waiting_.front()), target_, 0, error);
       if (error == asio::error::would_block) return;
       backlog_ -= waiting_.front().size();
       waiting_.pop_front();
     }
   }
 
-  UdpPort& port_;
+  UdpPort& owner_;
   std::string host_;
   int source_port_;
   udp::endpoint target_;
@@ -81,7 +81,7 @@ class UdpPort::Peer final : public Channel {
 };
 
 UdpPort::UdpPort(asio::io_context& io, const udp::endpoint& endpoint, Converse converse)
-    : socket_(io), converse_(std::move(converse)), arrived_(limits::datagram_bytes) {
+    : socket_(io), port_(endpoint.port()), converse_(std::move(converse)), arrived_(limits::datagram_bytes) {
   open_and_bind(socket_, endpoint);
   socket_.non_blocking(true);
   // Room for a whole ensemble's messages while this thread is kept waiting. Only root may pass rmem_max.
@@ -96,12 +96,20 @@ UdpPort::~UdpPort() = default;
 void UdpPort::receive() {
   socket_.async_receive_from(asio::buffer(arrived_), source_, [this](error_code error, size_t size) {
     if (error == asio::error::operation_aborted) return;
-    if (!error) deliver({arrived_.data(), size});
+    // Datagrams come in bursts, and going round the event loop for each costs more than most messages do.
+    constexpr int most_at_once = 32;
+    for (int count = 1; !error; ++count) {
+      deliver({arrived_.data(), size});
+      if (count == most_at_once) break;
+      size = socket_.receive_from(asio::buffer(arrived_), source_, 0, error);
+    }
     receive();
   });
 }
 
 void UdpPort::deliver(std::string_view packet) {
+  // Someone gave this very port as their reply port. Answering ourselves would never end.
+  if (source_.port() == port_ && source_.address().is_loopback()) return;
   std::unique_ptr<Peer>& peer = peers_[source_];
   if (!peer) peer = std::make_unique<Peer>(*this, source_);
   peer->receive(packet);

@@ -30,6 +30,7 @@ class UdpPort {
   void deliver(std::string_view packet);
 
   udp::socket socket_;
+  int port_;
   Converse converse_;
   std::vector<char> arrived_;
   udp::endpoint source_;

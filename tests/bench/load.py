@@ -55,8 +55,8 @@ def round_trips(client: harness.Client, ask: str, answer: str) -> list[float]:
 
 
 def probe(client: harness.Client) -> float:
-    """Strikes one probe at once and the other by a time tag, which marks the time of sending in the recording.
-    Returns a round trip."""
+    """Strikes one probe at once, and the other by a time tag, which puts the time of sending in the
+    recording. Returns a round trip."""
     strike = harness.message("/voice/untimed/strike")
     sent = time.time()
     client.send_packet(strike)
@@ -100,21 +100,24 @@ def ensemble(server: harness.Server, log: Path) -> None:
         memory.append(resident_megabytes(server))
     assert players.exitcode == 0
     busy = control_thread_seconds(server) - busy
-    overruns, dropped = (conductor.get(f"/server/{name}")[0] for name in ("overruns", "dropped"))
+    overruns, dropped, audio = (conductor.get("/server/" + x)[0] for x in ("overruns", "dropped", "cpu"))
     conductor.play_for(0.3)
     recording = server.recording()
 
+    struck = CLIENTS * RATE * SECONDS // STRIKE_EVERY
     played = len(re.findall(r"/voice/n\d+/strike", log.read_text()))
     measure.report("strikes played", played, "")
-    measure.report("strikes lost", CLIENTS * RATE * SECONDS // STRIKE_EVERY - played, "", at_least=0, at_most=0)
+    measure.report("strikes lost", struck - played, "", at_least=0, at_most=0)
     measure.report("packets dropped", dropped, "", at_most=0)
     measure.report("blocks over their deadline in CPU time", overruns, "", at_most=0)
+    measure.report("audio thread", 100 * audio, "% of a core")
     measure.report("control thread", 100 * busy / SECONDS, "% of a core")
     measure.report("memory at the end", memory[-1], "MB")
-    measure.report("growth over the last three quarters", memory[-1] - memory[len(memory) // 4], "MB", at_most=2)
+    measure.report("growth after the first quarter", memory[-1] - memory[len(memory) // 4], "MB", at_most=2)
     untimed, timed = (sound.onsets(recording[:, channel], threshold=1e-2, gap=480) for channel in (2, 3))
     assert len(untimed) == len(timed) == len(trips), "a probe is missing from the recording"
-    delays = 1000 * ((untimed - timed) / sound.RATE + TAG_AHEAD)
+    # The frame of a time tag is rendered one block after that time.
+    delays = 1000 * ((untimed - timed + BLOCK) / sound.RATE + TAG_AHEAD)
     report_spread("message to sound", list(delays), aim=round(1000 * BLOCK / sound.RATE + 1, 2))
     report_spread("/server/sync under that load", trips)
 

@@ -1,6 +1,5 @@
 """Two hosts on a cable of their own, as network namespaces. Nothing sent there can leave them."""
 import ctypes
-import os
 import subprocess
 from contextlib import ExitStack, contextmanager
 
@@ -23,7 +22,7 @@ class Host:
                                  stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         if self.keeper.stdout.readline() != b"up\n":
             pytest.skip("making network namespaces needs root")
-        self.prefix = ["nsenter", f"--target={self.keeper.pid}", "--net", "--mount", "--uts", f"--wd={os.getcwd()}"]
+        self.prefix = ["nsenter", f"--target={self.keeper.pid}", "--net", "--mount", "--uts"]
 
     def _keep(self, command, **options):
         process = self.stack.enter_context(subprocess.Popen(command, **options))
@@ -44,8 +43,8 @@ class Host:
         (folder / "avahi.conf").write_text("[server]\nuse-ipv6=no\n")
         log = folder / "avahi.log"
         with log.open("w") as errors:
-            daemon = self._keep([*self.prefix, "avahi-daemon", "--no-drop-root", "--no-chroot", "--no-rlimits",
-                                 f"--file={folder}/avahi.conf"], stderr=errors)
+            daemon = self._keep([*self.prefix, "avahi-daemon", "--no-drop-root", "--no-chroot",
+                                 "--no-rlimits", f"--file={folder}/avahi.conf"], stderr=errors)
         wait_until(lambda: "startup complete" in log.read_text(), "avahi-daemon")
         return daemon
 

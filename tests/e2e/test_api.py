@@ -63,7 +63,7 @@ def test_a_job_that_fails_or_is_cancelled_says_so(serve):
     request(server, "/api/jobs/typo", "PUT", b"two-stringz")
     assert "two-strings" in outcome(server, "typo")["error"]
     assert request(server, "/api/jobs/typo/modes").status == 409
-    plates = [{"name": f"p{k}", "shape": "plate", "kappa": 3 + k, "boundary": "FFFF", "b1": 1} for k in range(8)]
+    plates = [{"name": f"p{k}", "shape": "plate", "kappa": 3 + k, "boundary": "FFFF"} for k in range(8)]
     request(server, "/api/jobs/long", "PUT", {"version": 1, "modal": {"objects": plates}})
     assert request(server, "/api/jobs/long", "DELETE").json["state"] == "cancelled"
     assert [job["name"] for job in get(server, "/api/jobs")["jobs"]] == ["typo", "long"]
@@ -74,16 +74,17 @@ def test_a_job_that_fails_or_is_cancelled_says_so(serve):
 
 
 def test_the_library_is_listed_and_read_as_strict_json(serve, tutti):
-    folder = tutti.save("library/instruments/mine.json", '{"Version": 1, // mine\n"library": "noise",}').parent
+    tutti.save("library/instruments/mine.json", '{"Version": 1, // mine\n"library": "noise",}')
     tutti.save("library/instruments/broken.json", "{")
     tutti.save("secret.json", {"version": 1})
-    server = serve("--library", folder.parent)
+    server = serve("--library", tutti.folder / "library")
     index = get(server, "/api/library")
     listed = {entry["name"]: entry for entry in index["instruments"]}
     assert (listed["mine"]["kind"], listed["two-strings"]["kind"]) == ("noise", "modal")
     assert [name for name, entry in listed.items() if "error" in entry] == ["broken"]
     assert get(server, "/api/library/instruments/mine") == {"version": 1, "library": "noise"}
-    assert get(server, "/api/library/layouts/quad") == json.loads((ROOT / "config/layouts/quad.json").read_text())
+    quad = json.loads((ROOT / "config/layouts/quad.json").read_text())
+    assert get(server, "/api/library/layouts/quad") == quad
     for path in ("instruments/none", "sounds/mine", "instruments/..%2F..%2Fsecret"):
         assert request(server, "/api/library/" + path).status == 404
 
@@ -108,7 +109,7 @@ def test_the_stage_and_its_voices_are_described(serve):
 
 def test_a_sketch_has_a_point_for_each_position(serve):
     server = serve()
-    name = next(entry["name"] for entry in get(server, "/api/library")["instruments"] if entry["kind"] == "mass")
+    name = next(each["name"] for each in get(server, "/api/library")["instruments"] if each["kind"] == "mass")
     client = server.client()
     client.do("/graph/add", "m", name)
     sketch = get(server, "/api/voices/m/sketch")
@@ -119,7 +120,8 @@ def test_a_sketch_has_a_point_for_each_position(serve):
 def test_keys_give_roles(serve):
     server = serve("--key", "baton", "--player-key", "b&w")
     for query, role, url_end in [("", "listener", "/"), ("?key=wrong", "listener", "/"),
-                                 ("?key=b%26w", "player", "#key=b%26w"), ("?key=baton", "conductor", "#key=b%26w")]:
+                                 ("?key=b%26w", "player", "#key=b%26w"),
+                                 ("?key=baton", "conductor", "#key=b%26w")]:
         assert get(server, "/api/session" + query)["role"] == role
         assert get(server, "/api/join" + query)["url"].endswith(url_end)
         client = WebSocketClient(server, "/" + query)

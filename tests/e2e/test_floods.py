@@ -83,14 +83,15 @@ def test_a_storm_of_half_made_connections_leaves_nothing_behind(server):
     before = descriptors(server)
     hello = message("/server/hello", "storm")
     openings = [(server.osc_port, b""), (server.osc_port, struct.pack(">i", len(hello)) + hello + b"\0\0"),
-                (server.osc_port, b"\xc0/voice\xdb"), (server.http_port, b"GET /api/library HTTP/1.1\r\n\r\n"),
+                (server.osc_port, b"\xc0/voice\xdb"),
+                (server.http_port, b"GET /api/library HTTP/1.1\r\n\r\n"),
                 (server.http_port, b"PUT /api/jobs/j HTTP/1.1\r\nContent-Length: 99\r\n\r\n{"),
                 (server.http_port, HANDSHAKE[:60]), (server.http_port, HANDSHAKE)]
     for turn in range(40):
         for port, opening in openings:
             peer = socket.create_connection(("127.0.0.1", port), PATIENCE)
             peer.sendall(opening)
-            reset(peer) if turn % 2 else peer.close()
+            (reset if turn % 2 else socket.socket.close)(peer)
         player, listener = WebSocketClient(server), open_websocket(server, "/api/monitor")
         player.do("/server/subscribe", "/voice")
         player.socket.sock.sendall(b"\x82\xfe\x01")
@@ -133,7 +134,9 @@ def test_one_host_cannot_take_all_connections(server):
 def test_one_shot_udp_senders_never_fill_the_server(server):
     for turn in range(600):
         client = Client(server.osc_port, udp=True)
-        client.do("/voice/bell/gain", turn / 1024) if turn % 100 == 99 else client.send("/voice/bell/gain", 0.0)
+        client.send("/voice/bell/gain", turn / 1024)
+        if turn % 100 == 99:
+            client.sync()
         client.close()
     assert server.bystander.get("/voice/bell/gain") == (599 / 1024,)
     assert server.bystander.get("/server/dropped") == (0,)

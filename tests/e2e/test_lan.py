@@ -115,7 +115,8 @@ def test_servers_are_found_by_mdns_even_after_the_daemon_restarts(stage, serve, 
     def find(kind, name="Tutti on stage"):
         browser = zeroconf.Zeroconf(interfaces=["192.0.2.2"])
         try:
-            service = wait_until(lambda: browser.get_service_info(f"{kind}.local.", f"{name}.{kind}.local.", 500))
+            domain = f"{kind}.local."
+            service = wait_until(lambda: browser.get_service_info(domain, f"{name}.{domain}", 500))
             return service.parsed_addresses(zeroconf.IPVersion.V4Only), service.port
         finally:
             browser.close()

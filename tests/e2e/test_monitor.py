@@ -48,8 +48,8 @@ def opus_decoder():
 
 
 def ring(client, name, freq, channel):
-    pickups = [{"name": "main", "gains": [1]}]
-    client.do("/graph/add", name, {"version": 1, "modes": {"freq": [freq], "t60": [1000], "pickups": pickups}})
+    modes = {"freq": [freq], "t60": [1000], "pickups": [{"name": "main", "gains": [1]}]}
+    client.do("/graph/add", name, {"version": 1, "modes": modes})
     client.do(f"/voice/{name}/channel", channel)
     client.do(f"/voice/{name}/strike", 0.5)
 
@@ -62,7 +62,8 @@ def test_the_master_arrives_sample_for_sample(serve):
     server = serve(record=True)
     client, listener = server.client(), Listener(server)
     client.do("/graph/add", "hiss", "noise")
-    assert listener.choose(format="float32") == {"format": "float32", "rate": 48000, "channels": 2, "frames": 480}
+    answer = listener.choose(format="float32")
+    assert answer == {"format": "float32", "rate": 48000, "channels": 2, "frames": 480}
     heard = listener.hear(10)
     recorded = server.recording()
     starts = np.flatnonzero(recorded[:, 0] == heard[0, 0])
@@ -114,7 +115,8 @@ def test_a_wrong_mix_is_refused_and_changes_nothing(serve):
 
 def test_a_stalled_listener_loses_only_its_own_sound(serve):
     server = serve()
-    stalled, steady = Listener(server, sockopt=[(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)]), Listener(server)
+    stalled = Listener(server, sockopt=[(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)])
+    steady = Listener(server)
     for listener in (stalled, steady):
         listener.choose(format="float32")
     steady.hear(140)

@@ -24,7 +24,8 @@ def nodes(node):
 
 def test_host_info_names_the_ports_and_extensions(server):
     info = get(server, "/?HOST_INFO")
-    assert (info["OSC_PORT"], info["OSC_TRANSPORT"], info["WS_PORT"]) == (server.osc_port, "UDP", server.http_port)
+    assert (info["OSC_PORT"], info["OSC_TRANSPORT"]) == (server.osc_port, "UDP")
+    assert info["WS_PORT"] == server.http_port
     assert all(info["EXTENSIONS"][name] for name in ("VALUE", "RANGE", "LISTEN", "PATH_ADDED"))
 
 
@@ -98,7 +99,7 @@ def test_path_notices_follow_the_graph(server):
     conductor.do("/graph/add", "tick", TICK)
     conductor.do("/graph/add", "tick", BELL)
     conductor.do("/graph/remove", "tick")
-    assert listener.sync() == [(f"PATH_{change}", "/voice/tick") for change in ("ADDED", "CHANGED", "REMOVED")]
+    assert listener.sync() == [(f"PATH_{how}", "/voice/tick") for how in ("ADDED", "CHANGED", "REMOVED")]
 
 
 def test_a_browser_gets_the_page_and_no_other_file(server):
@@ -115,7 +116,7 @@ def test_a_browser_gets_the_page_and_no_other_file(server):
 def test_one_connection_serves_many_requests(server):
     connection = http.client.HTTPConnection("localhost", server.http_port)
     sizes = []
-    for method, path in [("HEAD", "/app.js"), ("GET", "/voice?VALUE"), ("GET", "/nothing"), ("GET", "/app.js")]:
+    for method, path in [("HEAD", "/app.js"), ("GET", "/voice?VALUE"), ("GET", "/none"), ("GET", "/app.js")]:
         connection.request(method, path)
         response = connection.getresponse()
         sizes.append((response.headers["Content-Length"], len(response.read())))

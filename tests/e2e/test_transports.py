@@ -115,6 +115,16 @@ def test_a_stream_carries_a_document_that_no_datagram_could(serve, connect, tran
     assert ("/done", "/graph/add", "bell") in client.do("/graph/add", "bell", json.dumps(BELL) + " " * 2**21)
 
 
+def test_the_server_never_answers_itself_or_a_refusal(serve):
+    server = serve()
+    client = server.client(udp=True)
+    assert client.do("/error", "/a", "no such address") == []
+    client.send("/server/hello", "echo", server.osc_port)
+    client.send("/server/hello", "echo", 0)
+    client.sync()
+    assert client.get("/server/clients") == (1,)
+
+
 def test_a_connection_starts_anew_after_bye(serve):
     client = serve().client("anna")
     client.send("/server/bye")
