@@ -14,8 +14,34 @@ namespace {
 /// After a step this short beside the gap to the next point, the error is at most about its square.
 constexpr double converging = 1e-4;
 constexpr int max_sweeps = 1000;
+/// Haste can send a point round in circles, so it ends.
+constexpr int sweeps_in_haste = 30;
 /// A pair that has not settled after so many sweeps may be after two real roots.
 constexpr int sweeps_as_pair = 100;
+
+struct Sample {
+  Complex s;
+  Complex log_slope;
+};
+
+/// Points close in slowly on a cluster of m roots, as in a network of many like parts. From outside it,
+/// p′/p ≈ m / (s − centre), so two samples that give a whole m show the way, and the point goes most of it.
+Complex hastened(Complex step, const Sample& before, const Sample& now) {
+  const Complex count = (now.s - before.s) * inverse(inverse(now.log_slope) - inverse(before.log_slope));
+  const double whole = std::round(count.real());
+  if (!(whole >= 3 && std::norm(count - whole) < std::pow(0.2 * whole, 2))) return step;
+  const Complex way = count * inverse(now.log_slope);
+  const Complex share = step * inverse(way);
+  return share.real() > std::abs(share.imag()) && share.real() < 0.6 ? 0.6 * way : step;
+}
+
+double count_alike(std::span<const RootPair> guesses, size_t index) {
+  const auto differs = [&](const RootPair& other) {
+    return std::norm(other.first - guesses[index].first) > 1e-10 * std::norm(other.first);
+  };
+  const auto here = guesses.begin() + index;
+  return std::find_if(here, guesses.end(), differs) - std::find_if(std::reverse_iterator(here), guesses.rend(), differs).base();
+}
 
 /// Each point takes Newton's step on p divided by the other points' factors, so no two are drawn to one root.
 /// Point i ^ 1 is the mirror image of point i, which halves the work, until the two are parted.
@@ -27,12 +53,14 @@ class Aberth {
         real_(padded(2 * guesses.size()), 1e100),
         imag_(real_.size()),
         doubts_(2 * guesses.size()),
+        last_(doubts_.size()),
         mirrored_(guesses.size(), true) {
     for (size_t i = 0; i < doubts_.size(); i += 2) {
       const auto [upper, lower] = guesses[i / 2];
       moving_.push_back(i);
-      // The nth guess is about 1/n of its size from the next.
-      move(i, upper + scatter(upper, nudge / (1 + static_cast<double>(i) / 2)));
+      // The nth guess is about 1/n of its size from the next, and equal ones need room for them all.
+      const double room = std::min(1.0, count_alike(guesses, i / 2) / (1 + static_cast<double>(i) / 2));
+      move(i, upper + scatter(upper, nudge * room));
       if (near_axis(upper)) part(i, lower, 1e-3);
     }
   }
@@ -46,7 +74,7 @@ class Aberth {
       const double precision = std::min(1e-8, 1e-14 * std::exp2(std::max(0, sweep - 20) / 3.0));
       for (const size_t i : std::exchange(moving_, {})) {
         if (++steps % 16 == 0) progress(1 - std::exp(-2 * static_cast<double>(steps) / expected_steps));
-        if (advance(i, precision)) continue;
+        if (advance(i, precision, sweep < sweeps_in_haste)) continue;
         moving_.push_back(i);
         if (mirrored_[i / 2] && (near_axis(point(i)) || sweep >= sweeps_as_pair)) {
           part(i, std::conj(point(i)), std::min(1e-2, doubts_[i] / std::abs(point(i))));
@@ -104,10 +132,11 @@ class Aberth {
   }
 
   /// Takes one step, and tells whether it was the last.
-  bool advance(size_t i, double precision) {
+  bool advance(size_t i, double precision, bool haste) {
     const Complex s = point(i);
     const Repulsion others = repel(s, real_, imag_);
-    const Complex step = inverse(log_slope_(s) - others.sum);
+    const Sample sample{s, log_slope_(s)};
+    Complex step = inverse(sample.log_slope - others.sum);
     const double length = std::sqrt(std::norm(step));
     if (!std::isfinite(length)) {
       move(i, s + scatter(s, 1e-6));
@@ -118,6 +147,7 @@ class Aberth {
     const bool contested =
         settled && mirrored_[i / 2] && repel(std::conj(s), real_, imag_).gap < others.gap / 2;
     if (contested) part(i, std::conj(s), 1e-3);
+    if (haste && !settled) step = hastened(step, std::exchange(last_[i], sample), sample);
     move(i, s - step);
     doubts_[i] = length < converging * others.gap ? 1e-2 * length : length;
     if (mirrored_[i / 2]) doubts_[i ^ 1] = doubts_[i];
@@ -137,6 +167,7 @@ class Aberth {
   Padded real_;
   Padded imag_;
   std::vector<double> doubts_;  ///< How far each point may be from its root.
+  std::vector<Sample> last_;
   std::vector<bool> mirrored_;
   std::vector<size_t> moving_;
   std::minstd_rand random_;

@@ -1,5 +1,7 @@
 """The whole of an uncached `tutti compile`, beside the dense eigenproblem that is PMLib's main step."""
+import importlib
 import json
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +46,33 @@ def chained(network: Json, copies: int, detuning: float) -> Json:
     return {"objects": objects, "joints": joints, "maxFreq": network["maxFreq"], "maxModes": 20000}
 
 
+def dropouts_while_compiling(folder: Path, network: Json) -> None:
+    """A server on the paced clock plays while it solves two networks at once, and then for as long again."""
+    sys.path.append(str(measure.ROOT / "tests/e2e"))
+    server = importlib.import_module("harness").Server(folder / "server")
+    try:
+        client = server.client()
+        client.do("/graph/add", "noise", "noise")
+        client.do("/graph/add", "plate", "plate-five-strings")
+        client.do("/graph/connect", "noise", "plate")
+
+        def counters() -> Any:
+            return np.array([client.get("/server/xruns")[0], client.get("/server/time")[0]])
+
+        start = counters()
+        for job in ("a", "b"):
+            client.send("/solver/compile", job, {"version": 1, "modal": {**network, "minT60": ord(job) / 1e4}})
+        for job in ("a", "b"):
+            client.expect("/solver/done", job)
+        solved = counters()
+        dropouts, seconds = solved - start
+        client.play_for(seconds)
+        measure.report(f"dropouts in {seconds:.1f} s of compiling", dropouts, "", at_most=0)
+        measure.report("  and in as long without", (counters() - solved)[0], "")
+    finally:
+        server.stop()
+
+
 def run() -> None:
     matrix = np.random.default_rng(1).standard_normal((PMLIB_ORDER, PMLIB_ORDER))
     dense = measure.best_call(lambda: linalg.eig(matrix), repeats=1)
@@ -63,3 +92,5 @@ def run() -> None:
             usage = compiled(folder, chained(five, 10, detuning), 6500, repeats=1)
             measure.report(f"ten {kind} plate-five-strings, joined", usage.cpu, "s", at_most=30)
             measure.report("  its memory", usage.peak_bytes / 2**20, "MiB", at_most=1024)
+
+        dropouts_while_compiling(folder, chained(five, 5, 0.003))
