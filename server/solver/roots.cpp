@@ -40,7 +40,8 @@ double count_alike(std::span<const RootPair> guesses, size_t index) {
     return std::norm(other.first - guesses[index].first) > 1e-10 * std::norm(other.first);
   };
   const auto here = guesses.begin() + index;
-  return std::find_if(here, guesses.end(), differs) - std::find_if(std::reverse_iterator(here), guesses.rend(), differs).base();
+  return std::find_if(here, guesses.end(), differs) -
+         std::find_if(std::reverse_iterator(here), guesses.rend(), differs).base();
 }
 
 /// Each point takes Newton's step on p divided by the other points' factors, so no two are drawn to one root.
