@@ -1,0 +1,171 @@
+// Plays a Tutti audio server by UDP. The methods that wait must be called in a Routine.
+Tutti {
+	classvar greetingPeriod = 20, pings = 8;
+
+	var <addr, <name, key;
+	var <role;  // nil until the server has answered
+	var <offset = 0;  // how far the server's clock is ahead of ours, in seconds
+	var <>latency = 0.1;  // as in Server: what `bind` and events add, so that they arrive in time
+	var <>timeout = 60;  // for each answer, a compile's too
+	var <>onError;  // is given the address and the reason of each refusal
+	var receiver, greeter, listeners, questions, answered, bundle, lastId = 0, pingTimes, shortestTrip;
+
+	*initClass {
+		Class.initClassTree(Event);
+		Event.addEventType(\tutti, {
+			var tutti = ~tutti;
+			tutti.makeBundle(tutti.latency + ~lag + (~timingOffset * thisThread.clock.beatDur), {
+				~set !? { ~set.pairsDo { |parameter, value| tutti.set(~voice, parameter, value) } };
+				tutti.strike(~voice, ~amp.value, ~part, ~place);
+			});
+		});
+	}
+
+	*new { |host = "127.0.0.1", port = 7770, name, key = ""|
+		^super.newCopyArgs(NetAddr(host, port), name ?? { "sclang-" ++ 10000.rand }, key).init
+	}
+
+	init {
+		listeners = Dictionary.new;
+		questions = List.new;
+		answered = CondVar.new;
+		pingTimes = Dictionary.new;
+		onError = { |address, reason| "Tutti refused %: %".format(address, reason).warn };
+		receiver = { |message, time, sender| if(sender == addr) { this.prReceive(message) } };
+		thisProcess.addOSCRecvFunc(receiver);
+		// A silent player would expire. Unlike a Routine, a SkipJack outlives Cmd-Period.
+		greeter = SkipJack({ this.prGreet }, greetingPeriod, name: "Tutti");
+		this.prGreet;
+	}
+
+	free {
+		greeter.stop;
+		thisProcess.removeOSCRecvFunc(receiver);
+		addr.sendMsg("/server/bye");
+	}
+
+	send { |address ... arguments|
+		var message = [address] ++ arguments;
+		if(bundle.isNil) { addr.sendMsg(*message) } { bundle.add(message) };
+	}
+
+	// The instrument is a library name or JSON text. Messages for the voice wait in the server until it is there.
+	add { |voice, instrument| this.send("/graph/add", voice, instrument) }
+
+	remove { |voice| this.send("/graph/remove", voice) }
+
+	set { |voice, parameter, value| this.send(this.address(voice, parameter), *this.prArguments(value)) }
+
+	ramp { |voice, parameter, value, seconds|
+		this.send("/ramp", this.address(voice, parameter), *(this.prArguments(value) ++ [seconds]))
+	}
+
+	// Strikes the voice, or one of its inputs or objects, at its own place or else at `place`.
+	strike { |voice, velocity = 0.8, part, place|
+		this.send(this.address(voice, if(part.isNil) { "strike" } { part ++ "/strike" }), velocity, *place.asArray)
+	}
+
+	address { |voice, parameter| ^"/voice/%/%".format(voice, parameter) }
+
+	// What the function sends happens on one exact sample, that long after the logical time.
+	makeBundle { |seconds, function|
+		var outer = bundle, messages = bundle = List.new;
+		protect { function.value(this) } { bundle = outer };
+		addr.sendBundle(seconds + offset, *messages.asArray);
+	}
+
+	bind { |function| this.makeBundle(latency, function) }
+
+	// The function is given the address and the arguments of each value under the prefix, and then of each
+	// change that others make there.
+	subscribe { |prefix, function|
+		listeners[prefix.asString.withoutTrailingSlash] = function;
+		addr.sendMsg("/server/subscribe", prefix);
+	}
+
+	unsubscribe { |prefix|
+		listeners.removeAt(prefix.asString.withoutTrailingSlash);
+		addr.sendMsg("/server/unsubscribe", prefix);
+	}
+
+	// Waits until all that was sent is in effect, compiles included.
+	sync {
+		var id = this.prNextId;
+		this.prAsk(["/server/sync", id], ['/server/synced', id]);
+	}
+
+	// Waits for the values of a parameter or a reading, and returns them as an Array.
+	get { |address| ^this.prAsk([address], [address.asSymbol]) }
+
+	prArguments { |value| ^if(value.isString) { [value] } { value.asArray } }
+
+	prNextId { ^lastId = lastId + 1 }
+
+	prAsk { |request, answer|
+		var question = (address: request[0].asSymbol, answer: answer);
+		questions.add(question);
+		addr.sendMsg(*request);
+		answered.waitFor(timeout, { question[\reply].notNil });
+		questions.remove(question);
+		question[\reply] ?? { Error("Tutti did not answer % in % s".format(request[0], timeout)).throw };
+		if(question[\reply][0] == '/error') { Error("Tutti refused %: %".format(*question[\reply].drop(1))).throw };
+		^question[\reply].drop(answer.size)
+	}
+
+	prGreet { addr.sendMsg("/server/hello", name, 0, key) }
+
+	prWelcome { |newRole, token|
+		role = newRole;
+		addr.sendMsg("/server/confirm", token);
+		// The server may have been restarted, or have withheld the values until now.
+		listeners.keysDo { |prefix| addr.sendMsg("/server/subscribe", if(prefix.isEmpty) { "/" } { prefix }) };
+		shortestTrip = inf;
+		pingTimes.clear;
+		this.prPing;
+	}
+
+	prPing {
+		var id = this.prNextId;
+		pingTimes[id] = Date.getDate.rawSeconds;
+		addr.sendMsg("/server/ping", id);
+	}
+
+	// The ping with the shortest round trip tells the most about the clocks.
+	prPong { |id, arrived, left|
+		var received = Date.getDate.rawSeconds, sent = pingTimes[id] ?? { ^this };
+		var outward = arrived.asString.asFloat - sent, homeward = received - left.asString.asFloat;
+		if(outward + homeward < shortestTrip) {
+			shortestTrip = outward + homeward;
+			offset = (outward - homeward) / 2;
+		};
+		if(pingTimes.size < pings) { this.prPing };
+	}
+
+	prReceive { |message|
+		var asked = questions.select { |question|
+			message.keep(question[\answer].size) == question[\answer]
+			or: { message.keep(2) == ['/error', question[\address]] }
+		};
+		asked.do { |question| question[\reply] = question[\reply] ? message };
+		if(asked.notEmpty) { answered.signalAll };
+		switch(message[0],
+			'/server/welcome', { this.prWelcome(message[2], message[3]) },
+			'/server/pong', { this.prPong(*message.drop(1)) },
+			'/error', { if(asked.isEmpty) { onError.value(message[1], message[2]) } },
+			'/warning', { "Tutti: %: %".format(message[1], message[2]).warn },
+			'/done', { },
+			'/server/synced', { },
+			{ this.prTell(message) }
+		);
+	}
+
+	prTell { |message|
+		var steps = message[0].asString.split($/);
+		listeners.copy.keysValuesDo { |prefix, function|
+			var start = steps.keep(prefix.split($/).size).join("/");
+			if(prefix.isEmpty or: { start.asSymbol.matchOSCAddressPattern(prefix.asSymbol) }) {
+				function.value(*message)
+			};
+		};
+	}
+}
