@@ -94,7 +94,9 @@ export class Session {
 
   complain(error: unknown): void {
     // While the server is away the page says so already.
-    if (this.connection.role) this.news.emit({ text: reasonOf(error), bad: true });
+    if (!this.connection.role) return;
+    const text = reasonOf(error).replace(/send \/server\/hello NAME 0 KEY$/, 'press your name to give it');
+    this.news.emit({ text, bad: true });
   }
 
   /** Lets work run in the background, and reports its failure unless nobody wants it any more. */

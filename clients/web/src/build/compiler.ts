@@ -21,6 +21,7 @@ export class Compiler {
   private readonly path = `/api/jobs/editor-${Math.random().toString(36).slice(2, 8)}`;
   private waiting?: string;
   private busy = false;
+  private lastShape: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly session: Session,
@@ -33,8 +34,12 @@ export class Compiler {
     if (!this.busy) void this.work();
   }
 
-  shape(mode: number): Promise<ModeShape> {
-    return this.session.http.json(`${this.path}/shapes/${mode}?columns=96&rows=48`);
+  /** Shapes are slow to sample, so they are fetched one at a time, and only while still `wanted`. */
+  shape(mode: number, wanted: () => boolean): Promise<ModeShape | undefined> {
+    const path = `${this.path}/shapes/${mode}?columns=48&rows=16`;
+    const shape = this.lastShape.then(() => (wanted() ? this.session.http.json<ModeShape>(path) : undefined));
+    this.lastShape = shape.catch(() => undefined);
+    return shape;
   }
 
   private get superseded(): boolean {

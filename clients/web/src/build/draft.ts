@@ -70,6 +70,7 @@ function checked(given: unknown): Instrument & { modal: FullNetwork } {
       'a name and a shape',
     );
   });
+  for (const object of network.objects) object.shape = object.shape.trim().toLowerCase() as Shape;
   network.joints.forEach((joint?: Joint, index?: number) => {
     expect(isPoint(joint?.from) && (!joint?.to || isPoint(joint.to)), `joints[${index}]`, 'its points');
   });

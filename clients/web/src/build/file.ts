@@ -1,4 +1,4 @@
-/** Reads a document as people save it, and as the server would: in any usual encoding, with comments. */
+/** Reads a document as people save it: in UTF-8 or UTF-16, with comments and trailing commas. */
 
 const STRING = /"(?:[^"\\]|\\.)*"/.source;
 const COMMENT = new RegExp(`(${STRING})|//.*|/\\*[^]*?\\*/`, 'g');
@@ -12,7 +12,7 @@ function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
+    throw new Error('Its encoding is unknown: save it as UTF-8');
   }
 }
 

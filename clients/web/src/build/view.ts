@@ -213,9 +213,10 @@ class Editor {
     const before = this.shownMode;
     this.shownMode = this.compiled === undefined ? undefined : mode;
     if (this.shownMode === undefined) return void (before !== undefined && this.bench.showShape(undefined));
-    const shown = this.compiler.shape(this.shownMode).then((shape) => {
-      if (this.shownMode === mode && this.compiled !== undefined) this.bench.showShape(shape);
-    });
+    const wanted = () => this.shownMode === mode && this.compiled !== undefined;
+    const shown = this.compiler
+      .shape(this.shownMode, wanted)
+      .then((shape) => wanted() && this.bench.showShape(shape));
     this.session.attempt(shown, this.until);
   }
 

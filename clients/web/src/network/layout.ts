@@ -112,7 +112,7 @@ export class Layout {
     const share = lanes.length === 0 ? 1 : plates.length === 0 ? 0 : lanes.length > 2 ? 0.42 : 0.52;
     const [across, down] = [share * all.width, share * all.height];
     const [first, second] =
-      width > 1.15 * height
+      width > Math.max(480, 1.15 * height)
         ? [{ width: across }, { x: all.x + across, width: all.width - across }]
         : [{ height: down }, { y: all.y + down, height: all.height - down }];
     this.frames = [

@@ -22,7 +22,11 @@ const swingOf = ({ object, height }: Frame, value: number) =>
 
 /** Where a point is just now: on a string or bar, it rides along. */
 export function riding(layout: Layout, point: Point, motion: Motion): Spot | undefined {
-  const [spot, frame, grid] = [layout.locate(point), layout.frameOf(point.object), motion.gridOf(point.object)];
+  const [spot, frame, grid] = [
+    layout.locate(point),
+    layout.frameOf(point.object),
+    motion.gridOf(point.object),
+  ];
   if (!spot || !frame || grid?.rows !== 1) return spot;
   const swing = swingOf(lying(frame), grid.values[Math.round(clamp(point.at[0]) * (grid.columns - 1))]);
   return frame.upright ? { x: spot.x + swing, y: spot.y } : { x: spot.x, y: spot.y + swing };

@@ -21,7 +21,19 @@ const POSEIDON = ['duration', 'density', 'frequency', 'amplitude', 'pan'];
 const GUTTER = ['drive', 'damping', 'mod', 'rate', 'interaction', 'q', 'soften', 'pitch'];
 /** For any other voice: what sets its pace or pitch goes across, and what sets its colour goes up. */
 const ACROSS = ['density', 'freq', 'frequency', 'rate', 'speed', 'interval', 'period', 'highpass'];
-const UP = ['chaos', 'formant', 'cluster', 'texture', 'elasticity', 'brightness', 'depth', 'lowpass', 'cutoff', 'damping', 'resonance'];
+const UP = [
+  'chaos',
+  'formant',
+  'cluster',
+  'texture',
+  'elasticity',
+  'brightness',
+  'depth',
+  'lowpass',
+  'cutoff',
+  'damping',
+  'resonance',
+];
 /** Keeps the puck whole at the edges. */
 const INSET = 22;
 
@@ -36,7 +48,8 @@ function designOf(voice: Voice): Design {
     .filter(([name]) => !name.includes('/') && !isCommon(name))
     .filter(([, entry]) => entry.ranges.length === 1 && !entry.slow && !isSwitch(entry))
     .map(([name]) => name);
-  const first = (liked: string[], taken?: string) => [...liked, ...names].find((name) => names.includes(name) && name !== taken);
+  const first = (liked: string[], taken?: string) =>
+    [...liked, ...names].find((name) => names.includes(name) && name !== taken);
   const across = first(ACROSS);
   const axes = [across, first(UP, across)].filter((name) => name !== undefined);
   const desk = [...new Set([...axes, ...names])].slice(0, 8);

@@ -126,9 +126,14 @@ export async function building(stage: Stagehand): Promise<void> {
   await page.getByRole('slider', { name: 'Mode whose shape is shown' }).press('ArrowRight');
   await page.locator('[aria-valuetext^="Mode 1: 277 Hz"]').waitFor();
   const picture = () =>
-    page.getByRole('img', { name: 'The network being built' }).evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
+    page
+      .getByRole('img', { name: 'The network being built' })
+      .evaluate((canvas: HTMLCanvasElement) => canvas.toDataURL());
   const frames = new Set<string>();
-  await eventually(async () => frames.add(await picture()).size, (different) => different > 3);
+  await eventually(
+    async () => frames.add(await picture()).size,
+    (different) => different > 3,
+  );
 
   await type(page, 'Instrument name', 'mine');
   await press(page, 'Hear it');

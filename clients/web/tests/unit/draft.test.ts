@@ -42,6 +42,7 @@ void test('a document that cannot be drawn is refused, and the draft stays', () 
 
 void test('a file may have comments, trailing commas and another encoding', () => {
   const text = '{ // first\r\n "a": "é // \\" ,]", /* second */ "b": [1,],}';
-  const files = [Buffer.from(`\ufeff${text}`), Buffer.from(`\ufeff${text}`, 'utf16le'), Buffer.from(text, 'latin1')];
+  const files = [Buffer.from(`\ufeff${text}`), Buffer.from(`\ufeff${text}`, 'utf16le')];
   for (const file of files) assert.deepEqual(parseDocument(file), { a: 'é // " ,]', b: [1] });
+  assert.throws(() => parseDocument(Buffer.from(text, 'latin1')), /UTF-8/);
 });
