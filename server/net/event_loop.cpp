@@ -107,11 +107,12 @@ int EventLoop::open_http(int port, Routes routes) {
 }
 
 void EventLoop::run(const std::function<void()>& tick, const std::function<void()>& settle) {
-  constexpr int batch = 16;
+  constexpr std::chrono::microseconds longest_batch{200};
   State& state = *state_;
   while (!std::exchange(state.stopping, false)) {
     state.io.run_one();
-    for (int events = 1; events < batch && state.io.poll_one() > 0;) ++events;
+    const auto end = std::chrono::steady_clock::now() + longest_batch;
+    while (std::chrono::steady_clock::now() < end && state.io.poll_one() > 0) continue;
     if (std::exchange(state.tick_due, false)) {
       state.await_tick();
       for (UdpPort& port : state.udp_ports) port.tick();

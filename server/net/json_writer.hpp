@@ -11,8 +11,7 @@
 
 namespace tutti::net {
 
-/// JSON text that is ready to be written. An OSCQuery tree of a full stage has tens of thousands of nodes,
-/// and is made on the control thread, so it is written straight out with no document in between.
+/// JSON text that is ready to be sent. It is made on the control thread, so with no document in between.
 class JsonText {
  public:
   JsonText(const char* text) : JsonText(std::string_view(text)) {}

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <list>
 #include <string>
 
 #include "server/control/address_tree.hpp"
@@ -13,7 +14,22 @@ struct HostInfo {
   int http_port = 0;
 };
 
-/// Answers an OSCQuery GET (github.com/Vidvox/OSCQueryProposal). Throws an HttpError.
-Response answer_query(const Request& request, const control::AddressTree& tree, const HostInfo& host);
+/// Answers OSCQuery's GET requests (github.com/Vidvox/OSCQueryProposal). A full stage takes many megabytes to
+/// describe, so a large answer is written a little at each tick, and nobody's playing waits for it.
+class OscQuery {
+ public:
+  explicit OscQuery(const control::AddressTree& tree);
+  ~OscQuery();
+
+  /// Throws an HttpError, or else calls `respond`, now or from a later tick().
+  void answer(const Request& request, const HostInfo& host, const Respond& respond);
+  void tick();
+
+ private:
+  class Answer;
+
+  const control::AddressTree& tree_;
+  std::list<Answer> unfinished_;
+};
 
 }  // namespace tutti::net

@@ -5,7 +5,6 @@
 #include "server/base/text.hpp"
 #include "server/control/server.hpp"
 #include "server/net/guard.hpp"
-#include "server/net/oscquery.hpp"
 
 namespace tutti::net {
 namespace {
@@ -38,7 +37,11 @@ std::string server_name() {
 }
 
 Site::Site(control::Server& server, const Options& options)
-    : server_(server), options_(options), files_(options.web_folder), api_(server, options) {
+    : server_(server),
+      options_(options),
+      files_(options.web_folder),
+      api_(server, options),
+      query_(server.core().addresses) {
   watching_ =
       server.core().addresses.watch([this](control::AddressTree::Change change, const std::string& path) {
         for (QuerySession* session : *sessions_) session->announce(change, path);
@@ -74,6 +77,7 @@ Converse Site::upgrade(const Request& request) {
 
 void Site::tick() {
   api_.tick();
+  query_.tick();
   for (Monitor* monitor : *monitors_) monitor->tick();
 }
 
@@ -92,8 +96,7 @@ void Site::route(const Request& request, const Respond& respond) {
   if (request.path.starts_with("/api/")) return api_.answer(request, respond);
   if (request.method != "GET") throw HttpError(405, "addresses are only read here; set them with OSC");
   if (auto file = files_.answer(request)) return respond(std::move(*file));
-  respond(answer_query(request, server_.core().addresses,
-                       {server_name(), options_.osc_port, options_.http_port}));
+  query_.answer(request, {server_name(), options_.osc_port, options_.http_port}, respond);
 }
 
 }  // namespace tutti::net

@@ -4,6 +4,7 @@
 
 #include "server/net/api.hpp"
 #include "server/net/monitor.hpp"
+#include "server/net/oscquery.hpp"
 #include "server/net/query_session.hpp"
 #include "server/net/web_files.hpp"
 
@@ -32,6 +33,7 @@ class Site {
   const Options& options_;
   WebFiles files_;
   Api api_;
+  OscQuery query_;
   std::shared_ptr<QuerySession::All> sessions_ = std::make_shared<QuerySession::All>();
   std::shared_ptr<Monitor::All> monitors_ = std::make_shared<Monitor::All>();
   std::shared_ptr<const void> watching_;

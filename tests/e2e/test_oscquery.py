@@ -1,5 +1,6 @@
 """OSCQuery, the web client's files, and the checks of Origin and Host."""
 import http.client
+import json
 
 import pytest
 import websocket
@@ -47,6 +48,19 @@ def test_the_tree_agrees_with_what_osc_reads(server):
             assert len(node[attribute]) == len(value), node
 
 
+def test_a_large_tree_stays_whole_while_voices_come_and_go(server):
+    client = server.client()
+    for index in range(40):
+        client.send("/graph/add", f"v{index:02}", TICK)
+    client.sync()
+    connection = http.client.HTTPConnection("localhost", server.http_port)
+    connection.request("GET", "/")
+    for index in range(0, 40, 2):
+        client.do("/graph/remove", f"v{index:02}")
+    paths = {node["FULL_PATH"] for node in nodes(json.load(connection.getresponse()))}
+    assert paths >= {node["FULL_PATH"] for node in nodes(get(server, "/"))} > {"/voice/v39/gain"}
+
+
 def test_each_kind_of_address_is_told_apart(server):
     for path, access, tags in [("/voice/bell/gain", 3, ["parameter"]), ("/voice/bell/strike", 2, ["trigger"]),
                                ("/graph/add", 2, ["command", "conductor"]), ("/voice/bell", 0, None),
@@ -60,7 +74,9 @@ def test_each_kind_of_address_is_told_apart(server):
 def test_one_attribute_or_the_reason_why_not(server):
     server.client().do("/voice/bell/gain", 0.1)
     assert get(server, "/voice/bell/gain/?VALUE") == {"VALUE": [0.1]}
+    assert get(server, "/voice?CONTENTS")["CONTENTS"]["bell"]["FULL_PATH"] == "/voice/bell"
     assert request(server, "/voice/bell?VALUE").status == 204
+    assert request(server, "/voice/bell/gain?CONTENTS").status == 204
     assert request(server, "/voice/bell?COLOUR").status == 400
     assert request(server, "/voice/bell/gain", "PUT", b"0").status == 405
     missing = request(server, "/voice/bell/gian")
