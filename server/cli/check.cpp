@@ -1,11 +1,13 @@
 #include "proto/layout.pb.h"
 #include "proto/mapping.pb.h"
+#include "proto/modal.pb.h"
 #include "server/base/files.hpp"
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/cli/rehearsal.hpp"
 #include "server/cli/terminal.hpp"
 #include "server/control/stage.hpp"
+#include "server/exchange/pmlib.hpp"
 #include "server/instruments/mapping.hpp"
 
 namespace tutti::cli {
@@ -53,6 +55,11 @@ std::string check_file(const std::string& file, const CheckOptions& options) {
   const instruments::Document document =
       open_named(file, {Shelf::stages, Shelf::instruments, Shelf::layouts, Shelf::mappings}, library);
   const instruments::Json& root = document.root();
+  if (exchange::is_pmlib(document)) {
+    proto::Modal network;
+    exchange::read_pmlib(document, network);
+    return "PMLib's arguments, for `tutti compile`";
+  }
   if (root.find("rules"))
     return "a mapping of " + counted(read_mapping(document, "", library).rules_size(), "rule");
   if (root.find("speakers") || root.find("LoudspeakerLayout")) {

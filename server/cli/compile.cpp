@@ -12,6 +12,7 @@
 #include "server/cli/terminal.hpp"
 #include "server/exchange/pmlib.hpp"
 #include "server/exchange/response.hpp"
+#include "server/instruments/assembly/ready.hpp"
 #include "server/solver/solver.hpp"
 #include "server/solver/table.hpp"
 
@@ -59,17 +60,7 @@ class NetworkFile {
       pmlib_ = exchange::read_pmlib(document_, *instrument_.mutable_modal());
       return;
     }
-    document_.read(instrument_);
-    for (int aliases = 0; instrument_.has_library() && aliases < 8; ++aliases) {
-      document_ = document_.locating([&] {
-        return within("library",
-                      [&] { return library.open(instruments::Shelf::instruments, instrument_.library()); });
-      });
-      instrument_.Clear();
-      document_.read(instrument_);
-    }
-    if (!instrument_.has_modal())
-      throw Error("{}: only a `modal` instrument has a network to solve", document_.source());
+    instrument_ = read_network(document_, library);
   }
 
   const proto::Instrument& instrument() const { return instrument_; }

@@ -143,6 +143,7 @@ void render(const RenderOptions& options) {
   instruments::Score score;
   if (!options.score.empty())
     score = instruments::parse_score(read_file(options.score, limits::score_bytes), options.score);
+  if (!options.score.empty() && score.empty()) say(fmt::format("warning: {} has no messages", options.score));
   const bool plays_main =
       std::ranges::any_of(score, [](auto& cue) { return cue.message.address.starts_with("/voice/main/"); });
   Rehearsal rehearsal(Programme(options.file, options, plays_main), options);

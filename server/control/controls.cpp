@@ -105,6 +105,11 @@ void Controls::finish_revision(instruments::Revision revision, const std::vector
   outbox_.flush();
   if (revision.instrument) instrument_ = std::move(revision.instrument);
   revised_ = assumed;
+  for (const auto& [index, value] : revision.implied) {
+    revised_[index] = value;
+    if (std::ranges::count(requests_, index, &Request::parameter) == 0) values_[index] = value;
+    core_.edited(address(index));
+  }
   core_.graph.send(
       node_,
       revision.parcel ? Command::Action(Command::Deliver{std::move(revision.parcel)}) : Command::Fence{},

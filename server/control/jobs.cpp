@@ -23,16 +23,7 @@ Jobs::Result solve_job(const std::string& text, const instruments::Workshop& wor
                        const Progress& progress) {
   const double started = engine::steady_seconds();
   instruments::Document document = open_document(text, instruments::Shelf::instruments, workshop.library);
-  proto::Instrument description;
-  document.read(description);
-  for (int depth = 0; description.has_library() && depth < limits::instrument_depth; ++depth) {
-    document = workshop.library.open(instruments::Shelf::instruments, description.library());
-    description.Clear();
-    document.read(description);
-  }
-  if (!description.has_modal())
-    throw Error("{}: only a `modal` instrument has a network to solve", document.source());
-
+  const proto::Instrument description = read_network(document, workshop.library);
   Jobs::Result result;
   document.locating([&] {
     within("modal", [&] {

@@ -6,12 +6,21 @@
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/control/core.hpp"
+#include "server/control/pattern.hpp"
 #include "server/instruments/ports.hpp"
 
 namespace tutti::control {
 
 using instruments::device_inputs;
 using instruments::End;
+
+namespace {
+
+bool touches(const Stage::Connection& connection, std::string_view voice) {
+  return lies_under(voice, connection.from) || lies_under(voice, connection.to);
+}
+
+}  // namespace
 
 Stage::Stage(Core& core) : core_(core) {
   AddressTree& tree = core.addresses;
@@ -95,7 +104,7 @@ void Stage::install(instruments::ReadyVoice ready, const Call& call) {
 
 void Stage::rewire(const std::string& voice, const Call& call) {
   for (Connection& connection : connections_) {
-    if (End(connection.from).voice != voice && End(connection.to).voice != voice) continue;
+    if (!touches(connection, voice)) continue;
     try {
       wire(connection, call.frame);
     } catch (const Error& error) {
@@ -113,9 +122,7 @@ void Stage::remove(const std::string& name, const Call& call) {
   const std::string path = voice.path();
   voice.stop(core_.due(call));
   core_.log.record({"/graph/remove", {name}});
-  if (std::erase_if(connections_, [&](auto& each) {
-        return End(each.from).voice == name || End(each.to).voice == name;
-      }) > 0) {
+  if (std::erase_if(connections_, [&](auto& each) { return touches(each, name); }) > 0) {
     core_.edited("/graph/connections");
   }
   core_.claims.release_voice(name);

@@ -33,6 +33,7 @@ NodeRef Graph::add(std::unique_ptr<dsp::Voice> voice, int inputs, int outputs, F
 
 void Graph::remove(const NodeRef& node, Frame frame) {
   member(node.get()).leaving = true;
+  onward_.reset();
   for (Link& link : links_) link.leaving = link.leaving || link.wire->from == node || link.wire->to == node;
   send(node, Command::Stop{}, frame);
   then([this](const Command& stop) {
@@ -44,6 +45,7 @@ WireRef Graph::connect(const NodeRef& from, int output, const NodeRef& to, int i
                        Frame frame) {
   auto wire = std::make_shared<Wire>(Wire{from, output, to, input, Fader(format().rate, 0)});
   links_.push_back({wire, reaches(to.get(), from.get())});
+  if (!links_.back().delayed) (*onward_)[from.get()].push_back(to.get());
   replan_ = true;
   set_gain(wire, gain, frame);
   return wire;
@@ -59,6 +61,7 @@ void Graph::set_gain(const WireRef& wire, float gain, Frame frame) {
 
 void Graph::disconnect(const WireRef& wire, Frame frame) {
   link(wire.get()).leaving = true;
+  onward_.reset();
   set_gain(wire, 0, frame);
   then([this, wire](const Command& fade) {
     for (Link& link : links_) {
@@ -129,16 +132,19 @@ void Graph::drop_faded() {
   replan_ = true;
 }
 
-bool Graph::reaches(const Node* from, const Node* to) const {
-  std::unordered_multimap<const Node*, const Node*> edges;
-  for (const Link& link : links_) {
-    if (!link.delayed && !link.leaving) edges.emplace(link.wire->from.get(), link.wire->to.get());
+bool Graph::reaches(const Node* from, const Node* to) {
+  if (!onward_) {
+    onward_.emplace();
+    for (const Link& link : links_) {
+      if (!link.delayed && !link.leaving) (*onward_)[link.wire->from.get()].push_back(link.wire->to.get());
+    }
   }
   std::unordered_set<const Node*> seen{from};
-  for (std::vector<const Node*> open{from}; !open.empty();) {
-    auto [edge, end] = edges.equal_range(open.back());
-    for (open.pop_back(); edge != end; ++edge) {
-      if (seen.insert(edge->second).second) open.push_back(edge->second);
+  for (std::vector<const Node*> open{from}; !open.empty() && !seen.contains(to);) {
+    const std::vector<const Node*>& nexts = (*onward_)[open.back()];
+    open.pop_back();
+    for (const Node* next : nexts) {
+      if (seen.insert(next).second) open.push_back(next);
     }
   }
   return seen.contains(to);

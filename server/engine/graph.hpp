@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <unordered_map>
 #include <vector>
 
@@ -69,7 +70,7 @@ class Graph {
   Member& member(const Node* node);
   Link& link(const Wire* wire);
   Frame fade_end(Frame start) const;
-  bool reaches(const Node* from, const Node* to) const;
+  bool reaches(const Node* from, const Node* to);
   bool find_depths(bool with_leaving, std::unordered_map<const Node*, size_t>& depths) const;
   std::unique_ptr<Plan> make_plan() const;
   void drop_faded();
@@ -77,6 +78,8 @@ class Graph {
   Engine& engine_;
   std::vector<Member> members_;
   std::vector<Link> links_;
+  /// Where the undelayed wires of each node lead. It is dropped when one leaves, and made again when needed.
+  std::optional<std::unordered_map<const Node*, std::vector<const Node*>>> onward_;
   std::unordered_map<const Node*, Frame> starts_;
   std::deque<std::unique_ptr<Command>> unsent_;
   size_t under_way_ = 0;

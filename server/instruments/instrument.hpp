@@ -45,6 +45,9 @@ struct Context {
 struct Revision {
   std::shared_ptr<const Instrument> instrument;  ///< With the same interface. Null keeps the present one.
   std::unique_ptr<dsp::Parcel> parcel;           ///< For the running voice.
+
+  /// Slow parameters whose values follow from the change, as a string's pitch does from its tension.
+  std::vector<std::pair<int, Value>> implied;
 };
 
 /// A solved network, for mode tables and shapes.

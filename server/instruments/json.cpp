@@ -87,6 +87,12 @@ class TreeBuilder : public nlohmann::json_sax<nlohmann::json> {
       refuse("this is a curly quote or a long dash; use the plain \" and -");
     }
     const std::string_view what = error.what();
+    if (what.find("invalid literal") != std::string_view::npos) {
+      const size_t start = text.find_last_of(" \t\n:,[{", std::max<size_t>(position, 2) - 2) + 1;
+      const std::string_view word = text.substr(start, text.find_first_of(" \t\n:,]}", start) - start);
+      refuse(fmt::format("{} is not JSON: a number must be finite, and text stands in double quotes",
+                         printable(word, 40)));
+    }
     const size_t dash = what.find(" - ");
     if (dash == std::string_view::npos) refuse(fmt::format("the number {} is too large", printable(token)));
     refuse(printable(what.substr(dash + 3), 160));

@@ -36,6 +36,8 @@ struct Object {
   double aspect = 1;
   double poisson = 0.3;
 
+  bool operator==(const Object&) const = default;
+
   int dimensions() const { return shape == Shape::string || shape == Shape::bar ? 1 : 2; }
   /// Whether tension, not stiffness, is what tunes it.
   bool taut() const { return shape == Shape::string || shape == Shape::membrane; }

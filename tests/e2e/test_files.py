@@ -78,6 +78,7 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tutti, way):
     ("a.json", INSTRUMENT.replace('"b1": 2', '"b1": 2, "B1": 3'), ["a.json:4", "B1"]),
     ("a.json", INSTRUMENT.replace('"gamma"', '"gama"'), ["a.json:4", "objects[0].gama", 'did you mean "gamma"']),
     ("a.json", INSTRUMENT.replace("440.5", '"NaN"'), ["a.json:4", "gamma"]),
+    ("a.json", INSTRUMENT.replace("440.5", "Infinity"), ["a.json:4", "Infinity is not JSON"]),
     ("a.json", INSTRUMENT.replace('"string"', '"strnig"'), ["a.json:4", 'did you mean "string"']),
     ("a.json", INSTRUMENT.replace("damping", "dampnig"), ["a.json:5", 'did you mean "damping"']),
     ("a.json", INSTRUMENT.replace('"version": 1', '"version": 2'), ["a.json:2", "version 1, not 2"]),

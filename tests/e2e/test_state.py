@@ -5,6 +5,7 @@ import shlex
 import subprocess
 
 import numpy as np
+import pytest
 
 import sound
 from harness import BELL, TICK, TUTTI, wait_until
@@ -37,6 +38,18 @@ def test_a_saved_stage_opens_whole(serve):
     assert all_values(client) == before
     server.stop()
     assert all_values(serve("mine").client()) == before
+
+
+def test_of_a_strings_pitch_and_tension_the_later_one_is_what_is_saved(serve):
+    client = serve().client()
+    client.do("/graph/add", "v", {"modal": {"objects": [{"name": "s", "shape": "string", "gamma": 400, "b1": 1}]}})
+    for name, value, pitch in (("pitch", 300, 300), ("gamma", 500, 250), ("gamma", 400, 200), ("pitch", 300, 300)):
+        client.do(f"/voice/v/s/{name}", value)
+        client.do("/stage/save", "mine")
+        for _ in range(2):
+            readings = [client.get(f"/voice/v/{address}")[0] for address in ("frequencies", "s/pitch", "s/gamma")]
+            assert readings == pytest.approx([pitch, pitch, 2 * pitch], rel=1e-4)
+            client.do("/stage/load", "mine")
 
 
 def test_a_stage_that_fails_to_load_changes_nothing(serve):

@@ -13,14 +13,14 @@
 namespace tutti::instruments {
 namespace {
 
+/// No Error, so that it passes the levels between without gathering each one's file and line.
+struct TooDeep {};
+
 /// Counts how deep instruments lie in one another, which also ends one that names itself.
 class Descent {
  public:
   explicit Descent(int& depth) : depth_(depth) {
-    if (depth_ == limits::instrument_depth) {
-      throw Error("instruments lie in one another past the limit of {} deep; does one name itself?",
-                  limits::instrument_depth);
-    }
+    if (depth_ == limits::instrument_depth) throw TooDeep();
     ++depth_;
   }
   ~Descent() { --depth_; }
@@ -97,7 +97,7 @@ Assembly Assembler::assemble_kind(const proto::Instrument& description, const st
   return assembly;
 }
 
-Assembly Assembler::assemble(const proto::Instrument& description, const std::string& name) {
+Assembly Assembler::assemble(const proto::Instrument& description, const std::string& name) try {
   const Descent descent(depth_);
   if (++parts_ > limits::voices) throw Error("it is made of more than the limit of {} parts", limits::voices);
   if (description.version() > format_version) {
@@ -111,6 +111,10 @@ Assembly Assembler::assemble(const proto::Instrument& description, const std::st
   if (!demo.empty()) assembly.demo = std::move(demo);
   apply(assembly, read_settings(description.settings()), name);
   return assembly;
+} catch (const TooDeep&) {
+  if (depth_ > 0) throw;
+  throw FieldError("", "instruments lie in one another past the limit of {} deep; does one name itself?",
+                   limits::instrument_depth);
 }
 
 void Assembler::apply(Assembly& assembly, const Settings& settings, const std::string& name) {
@@ -150,6 +154,7 @@ void Assembler::apply(Assembly& assembly, const Settings& settings, const std::s
   if (!slow.empty()) {
     Revision revision = within(slow, [&] { return assembly.instrument->revise(values, context(name)); });
     if (revision.instrument) assembly.instrument = std::move(revision.instrument);
+    for (const auto& [index, value] : revision.implied) values[index] = value;
     if (revision.parcel) assembly.voice->receive(*revision.parcel);
   }
   assembly.values = std::move(values);

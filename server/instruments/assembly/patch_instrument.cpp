@@ -9,6 +9,7 @@ namespace tutti::instruments {
 Revision PatchInstrument::revise(std::span<const Value> values, const Context& context) const {
   std::vector<Part> parts = parts_;
   auto parcels = std::make_unique<dsp::Patch::Parcels>();
+  std::vector<std::pair<int, Value>> implied;
   for (int k = 0; k < std::ssize(parts); ++k) {
     Part& part = parts[k];
     const std::span<const Value> own = part.share(values);
@@ -19,10 +20,15 @@ Revision PatchInstrument::revise(std::span<const Value> values, const Context& c
     if (!changed) continue;
     Revision revision = part.instrument->revise(own, context);
     part.revised.assign(own.begin(), own.end());
+    for (const auto& [index, value] : revision.implied) {
+      part.revised[index] = value;
+      implied.emplace_back(part.first_parameter + index, value);
+    }
     if (revision.instrument) part.instrument = std::move(revision.instrument);
     if (revision.parcel) parcels->by_part.emplace_back(k, std::move(revision.parcel));
   }
-  return {std::make_shared<PatchInstrument>(interface(), std::move(parts), strike_), std::move(parcels)};
+  return {std::make_shared<PatchInstrument>(interface(), std::move(parts), strike_), std::move(parcels),
+          std::move(implied)};
 }
 
 std::unique_ptr<dsp::Parcel> PatchInstrument::prepare(int parameter, const dsp::Values& given,

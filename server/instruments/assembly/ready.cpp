@@ -215,6 +215,19 @@ ReadyVoice ready_voice(const std::string& name, std::string_view instrument, std
   return voice;
 }
 
+proto::Instrument read_network(Document& document, const Library& library) {
+  for (int depth = 0; depth < limits::instrument_depth; ++depth) {
+    proto::Instrument description;
+    document.read(description);
+    if (description.has_modal()) return description;
+    if (!description.has_library()) break;
+    document = document.locating([&] {
+      return within("library", [&] { return library.open(Shelf::instruments, description.library()); });
+    });
+  }
+  throw Error("{}: only a `modal` instrument has a network to solve", document.source());
+}
+
 bool is_stage(const Document& document) {
   const auto has = [&](const google::protobuf::Descriptor* type, const Json& member) {
     for (int i = 0; i < type->field_count(); ++i) {

@@ -42,6 +42,9 @@ ReadyVoice ready_voice(const std::string& name, std::string_view instrument, std
 /// A document that only names an instrument of the library, or else the JSON text itself.
 Document instrument_document(std::string_view text, const Library& library);
 
+/// Reads the `modal` instrument that a document is or names, and leaves `document` as the one that holds it.
+proto::Instrument read_network(Document& document, const Library& library);
+
 /// Whether a document is a stage rather than an instrument.
 bool is_stage(const Document& document);
 

@@ -77,9 +77,12 @@ Revision ModalInstrument::revise(std::span<const Value> values, const Context& c
   std::vector<int> kin(own->table().modes.size());
   std::iota(kin.begin(), kin.end(), 0);
   if (network) kin = network->kin(*network_);
+  std::vector<Value> applied(values.begin(), values.end());
+  auto implied = network ? network->implied(values, *network_) : std::vector<std::pair<int, Value>>();
+  for (const auto& [index, value] : implied) applied[index] = value;
   auto later = std::make_shared<ModalInstrument>(
       interface(), Edition(edition_.number() + 1, std::move(own), std::move(target)),
-      network ? network : network_, std::vector(values.begin(), values.end()));
+      network ? network : network_, std::move(applied));
 
   auto succession = std::make_unique<dsp::modal::Succession>();
   succession->resonator = later->resonator(values, context.rate);
@@ -87,7 +90,7 @@ Revision ModalInstrument::revise(std::span<const Value> values, const Context& c
   succession->heirs =
       Edition::heirs({edition_, *resonator(values, context.rate)}, {later->edition_, *succession->resonator},
                      kin, values[ModalVoice::morph].numbers[0]);
-  return {std::move(later), std::move(succession)};
+  return {std::move(later), std::move(succession), std::move(implied)};
 }
 
 std::unique_ptr<dsp::Parcel> ModalInstrument::prepare(int parameter, const dsp::Values& given,

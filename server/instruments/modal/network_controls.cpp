@@ -166,4 +166,22 @@ bool NetworkControls::apply(std::span<const Value> before, std::span<const Value
   return changed;
 }
 
+std::vector<std::pair<int, Value>> NetworkControls::implied(std::span<const Value> values,
+                                                            const std::vector<Object>& before,
+                                                            const std::vector<Object>& objects) const {
+  std::vector<std::pair<int, Value>> implied;
+  for (const Knob& knob : knobs_) {
+    const Object& object = objects[knob.object];
+    if (knob.kind == Knob::Kind::boundary || object == before[knob.object]) continue;
+    const double actual = knob.kind == Knob::Kind::pitch ? solver::fundamental(object) : object.*knob.number;
+    if (std::abs(actual - values[knob.parameter].numbers[0]) <= 1e-6 * actual) continue;
+    // At its starting value a parameter is not saved, which is better than saving one that is clamped.
+    const Range& range = parameters_[knob.parameter].ranges[0];
+    const float shown =
+        actual >= range.min && actual <= range.max ? static_cast<float>(actual) : range.initial;
+    implied.emplace_back(knob.parameter, Value{{{shown}, 1}});
+  }
+  return implied;
+}
+
 }  // namespace tutti::instruments::modal

@@ -48,6 +48,11 @@ class NetworkControls {
   bool apply(std::span<const Value> before, std::span<const Value> values,
              std::vector<solver::Object>& objects) const;
 
+  /// The objects' tunings where `values` no longer tell them, so that a saved stage holds no contradiction.
+  std::vector<std::pair<int, Value>> implied(std::span<const Value> values,
+                                             const std::vector<solver::Object>& before,
+                                             const std::vector<solver::Object>& objects) const;
+
  private:
   /// One parameter of an object. Of `number`, `boundary` and `pitch`, a later one acts on the earlier's
   /// result.

@@ -25,6 +25,12 @@ class PlayedNetwork {
   std::shared_ptr<const PlayedNetwork> revised(std::span<const Value> before, std::span<const Value> values,
                                                const Context& context) const;
 
+  /// See NetworkControls::implied.
+  std::vector<std::pair<int, Value>> implied(std::span<const Value> values,
+                                             const PlayedNetwork& earlier) const {
+    return plan_->controls.implied(values, earlier.network_.objects, network_.objects);
+  }
+
   Table table() const;
 
   /// The parcel that takes a parameter's places to the voice, if it has any.
