@@ -32,6 +32,7 @@ std::vector<Eigenpair> largest_eigenpairs(const Product& product, int order, int
   const Eigen::VectorXd values = solver.eigenvalues();
   const Eigen::MatrixXd vectors = solver.eigenvectors(count);
   std::vector<Eigenpair> pairs;
+  pairs.reserve(vectors.cols());
   for (int i = 0; i < vectors.cols(); ++i) {
     pairs.push_back({values[i], {vectors.col(i).data(), vectors.col(i).data() + order}});
   }

@@ -33,6 +33,28 @@ void require_distinct_names(std::string_view field, const std::vector<Named>& li
   }
 }
 
+/// The ends of a string that a rigid joint ties to the ground, or to anything but a string.
+std::array<bool, 2> tied_ends(const proto::Modal::Object& string, const proto::Modal& network) {
+  std::array<bool, 2> tied{};
+  if (string.shape() != proto::Modal::SHAPE_STRING) return tied;
+  const auto is_solid = [&](const proto::Modal::Point& point) {
+    return std::ranges::any_of(network.objects(), [&](const proto::Modal::Object& object) {
+      return object.name() == point.object() && object.shape() != proto::Modal::SHAPE_STRING;
+    });
+  };
+  const auto tie = [&](const proto::Modal::Point& point) {
+    const bool on_string = point.object() == string.name() || network.objects_size() == 1;
+    if (on_string && point.at_size() == 1 && (point.at(0) == 0 || point.at(0) == 1))
+      tied[point.at(0) == 0 ? 0 : 1] = true;
+  };
+  for (const proto::Modal::Joint& joint : network.joints()) {
+    if (joint.has_stiffness()) continue;
+    if (!joint.has_to() || is_solid(joint.to())) tie(joint.from());
+    if (is_solid(joint.from())) tie(joint.to());
+  }
+  return tied;
+}
+
 Place place_of(const proto::Modal::Point& point, const std::vector<Object>& objects) {
   const bool implied = point.object().empty() && objects.size() == 1;
   const auto object = implied ? objects.begin() : std::ranges::find(objects, point.object(), &Object::name);
@@ -101,7 +123,9 @@ Network resolve(const proto::Modal& description) {
   if (description.objects().empty()) throw FieldError("objects", "needs at least one object");
 
   Network network{.band = band_of(description)};
-  network.objects = convert_each("objects", description.objects(), resolve_object);
+  network.objects = convert_each("objects", description.objects(), [&](const auto& object) {
+    return resolve_object(object, tied_ends(object, description));
+  });
   require_distinct_names("objects", network.objects);
   network.joints = convert_each("joints", description.joints(),
                                 [&](const auto& joint) { return joint_of(joint, network.objects); });

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <string>
 #include <vector>
@@ -35,6 +36,8 @@ struct Object {
   double mass = 1;
   double aspect = 1;
   double poisson = 0.3;
+  /// Which ends of a string are tied to something solid. Only tuning reads this, and counts them as held.
+  std::array<bool, 2> tied{};
 
   bool operator==(const Object&) const = default;
 
@@ -79,8 +82,8 @@ Network resolve(const proto::Modal& description);
 /// Throws a FieldError if one of the object's numbers is out of range.
 void check(const Object& object);
 
-/// The lowest frequency in Hz at which the object sounds alone; without its loss, if that leaves the mode too
-/// damped to swing. For a worker thread.
+/// The lowest frequency in Hz at which the object sounds alone, with its tied ends held; without its loss, if
+/// that leaves the mode too damped to swing. For a worker thread.
 double fundamental(const Object& object);
 
 /// The object with the gamma (if it is taut) or kappa that gives this fundamental. Throws an Error if none

@@ -15,6 +15,13 @@ double stiffness_for(const Object& object, const OwnMode& mode, double pitch) {
   return std::pow(two_pi * pitch, 2) + std::pow(mode.loss(object), 2);
 }
 
+Object with_tied_ends_held(Object object) {
+  for (const int end : {0, 1}) {
+    if (object.tied[end] && object.boundary[end] == 'F') object.boundary[end] = 'S';
+  }
+  return object;
+}
+
 double& tuning_of(Object& object) { return object.taut() ? object.gamma : object.kappa; }
 
 }  // namespace
@@ -22,7 +29,7 @@ double& tuning_of(Object& object) { return object.taut() ? object.gamma : object
 OwnMode lowest_mode(const Object& object) {
   // At most three modes are rigid.
   for (double top = 1.2 * frequency_of_count(object, 5);; top *= 2) {
-    const Request request{.object = object, .heard = top, .top = top};
+    const Request request{.object = with_tied_ends_held(object), .heard = top, .top = top};
     std::vector<OwnMode> modes =
         is_separable(object, top) ? SeparableBody(request).modes() : solve_mesh(request, [](double) {}).modes;
     std::erase_if(modes, [](const OwnMode& mode) { return mode.stiffness == 0; });
@@ -81,7 +88,8 @@ double slope_near(const Object& object, double freq) {
   const double wavenumber = wavenumber_at(object, omega);
   // A bar's ends add much to the slope of its first modes, so ask the nearest.
   if (object.dimensions() == 2 || wavenumber > 1000) return wavenumber * wavenumber;
-  const SeparableBody body({.object = object, .top = frequency_at(object, wavenumber + 8)});
+  const SeparableBody body(
+      {.object = with_tied_ends_held(object), .top = frequency_at(object, wavenumber + 8)});
   const OwnMode nearest = std::ranges::min(body.modes(), {}, [&](const OwnMode& mode) {
     return mode.stiffness > 0 ? std::abs(std::log(mode.stiffness / (omega * omega))) : HUGE_VAL;
   });

@@ -209,8 +209,9 @@ void set_loss(const Description& given, Object& object) {
 
 }  // namespace
 
-Object resolve_object(const Description& given) {
+Object resolve_object(const Description& given, std::array<bool, 2> tied) {
   Object object = outline_of(given);
+  object.tied = tied;
   const bool pitched = !given.pitch().empty();
   const double pitch = pitched ? pitch_in("pitch", given.pitch()) : 0;
 

@@ -60,8 +60,8 @@ def dropouts_while_compiling(folder: Path, network: Json) -> None:
             return np.array([client.get("/server/xruns")[0], client.get("/server/time")[0]])
 
         start = counters()
-        for job in ("a", "b"):
-            client.send("/solver/compile", job, {"version": 1, "modal": {**network, "minT60": ord(job) / 1e4}})
+        for job, min_t60 in (("a", 0.01), ("b", 0.02)):
+            client.send("/solver/compile", job, {"version": 1, "modal": {**network, "minT60": min_t60}})
         for job in ("a", "b"):
             client.expect("/solver/done", job)
         solved = counters()
@@ -86,7 +86,8 @@ def run() -> None:
         plate = reference("free-plate")
         for edges in ("FFFF", "CCCC", "CFSF"):
             plate["objects"][0]["boundary"] = edges
-            measure.report(f"plate {edges}, kappa 20, to 14 kHz", compiled(folder, plate, 300).cpu, "s", at_most=2)
+            usage = compiled(folder, plate, 300)
+            measure.report(f"plate {edges}, kappa 20, to 14 kHz", usage.cpu, "s", at_most=2)
 
         for kind, detuning in (("detuned", 0.003), ("identical", 0)):
             usage = compiled(folder, chained(five, 10, detuning), 6500, repeats=1)

@@ -99,4 +99,5 @@ def solve(network: Json) -> Modes:
                      for ports in ("inputs", "pickups"))
     residues = (pickup @ vectors) * linalg.solve(vectors, force)
     heard = [i for i in np.argsort(poles.imag) if poles[i].imag > 2 * np.pi * 20]
-    return Modes(poles.imag[heard] / (2 * np.pi), np.log(1000) / -poles.real[heard], 2 * np.abs(residues[heard]))
+    poles, residues = poles[heard], residues[heard]
+    return Modes(poles.imag / (2 * np.pi), np.log(1000) / -poles.real, 2 * np.abs(residues))

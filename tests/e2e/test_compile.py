@@ -124,7 +124,8 @@ def pmlib_arguments() -> Json:
     return {
         "minFreq": 20, "maxFreq": 14000, "minT60": 0.01, "gain": 100, "incl": "yynn", "path": "unused.json",
         "resonators": [
-            {"dim": 2, "gamma": 0, "kappa": 25, "b1": 90, "b2": 0.01, "bc": "AllSidesSimplySupported", "epsilon": 1.6},
+            {"dim": 2, "gamma": 0, "kappa": 25, "b1": 90, "b2": 0.01,
+             "bc": "AllSidesSimplySupported", "epsilon": 1.6},
             {**string, "gamma": 440, "bc": "LeftSimplySupportedRightFree"},
             {**string, "gamma": 440.5, "bc": "SF"}],
         "connPointMatrix": [[[0.3, 0.4], [0.33, 0.42]], [1, 0], [0, 1]],
@@ -148,7 +149,8 @@ def test_pmlib_filters_ring_as_the_table_does(compiler: Compiler) -> None:
     assert a1.shape == a2.shape == (3, 2, len(table["freq"]))
 
     impulse = signal.unit_impulse(500)
-    heard = sum(signal.lfilter([0, a1[2, 1, m], a2[2, 1, m]], [1, b1[m], b2[m]], impulse) for m in range(len(b1)))
+    heard = sum(signal.lfilter([0, a1[2, 1, m], a2[2, 1, m]], [1, b1[m], b2[m]], impulse)
+                for m in range(len(b1)))
     poles = -np.log(1000) / np.array(table["t60"]) + 2j * np.pi * np.array(table["freq"])
     velocity = 2 * (np.exp(np.outer(np.arange(499) / 48000, poles)) @ residues(table, 1, 2)).real
     np.testing.assert_allclose(heard, [0, *(100 / 48000 * velocity)], atol=1e-9)
@@ -156,12 +158,14 @@ def test_pmlib_filters_ring_as_the_table_does(compiler: Compiler) -> None:
 
 
 @pytest.mark.parametrize("change, cause", [
-    ({"resonators": [{"dim": 1, "gamma": 1, "kappa": 0, "bc": "BothGlued"}]}, 'resonators[0].bc: "BothGlued"'),
+    ({"resonators": [{"dim": 1, "gamma": 1, "kappa": 0, "bc": "BothGlued"}]},
+     'resonators[0].bc: "BothGlued"'),
     ({"resonators": [{"dim": 2, "gamma": -1, "kappa": 0}] + [{"dim": 1, "gamma": 1, "kappa": 0}] * 2},
      "resonators[0].gamma: must be between"),
     ({"massMatrix": [[1, 1]]}, "massMatrix: needs a row for each of the 3"),
     ({"excPointMatrix": [[0.5], [0], [0]]}, "excPointMatrix[0][0]: must be [x, y]"),
-    ({"connPointMatrix": [[0, 0], [0.2, 0.4], [0.3, 0.5]], "massMatrix": [[0, 0], [1, 1], [1, 2]]}, "contradicts"),
+    ({"connPointMatrix": [[0, 0], [0.2, 0.4], [0.3, 0.5]], "massMatrix": [[0, 0], [1, 1], [1, 2]]},
+     "contradicts"),
     ({"minFrek": 1}, 'did you mean "minFreq"'),
 ])
 def test_wrong_pmlib_arguments_are_refused(compiler: Compiler, change: Json, cause: str) -> None:
@@ -202,7 +206,8 @@ def test_a_random_network_agrees_with_a_dense_solve(compiler: Compiler, seed: in
     dense = dense_modes.solve(network)
     # The band ends in a wide gap, so that both must find the same number of modes.
     count = 12 + int(np.argmax(np.diff(np.log(dense.freq[11:20]))))
-    document = {"version": 1, "modal": {**network, "maxFreq": dense.freq[count - 1:count + 1].mean(), "minT60": 0}}
+    top = dense.freq[count - 1:count + 1].mean()
+    document = {"version": 1, "modal": {**network, "maxFreq": top, "minT60": 0}}
     freq, t60, amplitude = compiler.columns(document)
 
     cents, decay, level = (5, 0.05, 0.05) if with_plate else (1, 0.01, 0.03)

@@ -90,6 +90,26 @@ TEST(Units, PitchIsTheFundamentalWhateverTheObject) {
   }
 }
 
+TEST(Units, PitchCountsATiedEndAsHeld) {
+  const auto wire_with = [](const std::string& joint) {
+    return network_of(
+        R"("maxFreq": 500, "objects": [{"name": "wire", "shape": "string", "boundary": "FS", "pitch": 220},
+        {"name": "board", "shape": "plate", "kappa": 900, "mass": 1e4}], "joints": [{)" +
+        joint + "}]");
+  };
+  const std::string end = R"({"object": "wire", "at": [0]})";
+  const std::string board = R"({"object": "board", "at": [0.3, 0.4]})";
+  for (const std::string& joint :
+       {fmt::format(R"("from": {})", end), fmt::format(R"("from": {}, "to": {})", end, board),
+        fmt::format(R"("from": {}, "to": {})", board, end),
+        fmt::format(R"("from": {}, "stiffness": 1)", end)}) {
+    const Network network = wire_with(joint);
+    EXPECT_NEAR(cents(hertz(solve(network)->poles()[0]), 220), 0, 0.1) << joint;
+    EXPECT_NEAR(fundamental(network.objects[0]), 220, 1e-6) << joint;
+    EXPECT_NEAR(tuned(network.objects[0], 110).gamma, network.objects[0].gamma / 2, 1e-6) << joint;
+  }
+}
+
 TEST(Units, InharmonicityStretchesThePartials) {
   const auto poles = poles_of(R"("shape": "string", "pitch": 100, "inharmonicity": 0.002)");
   EXPECT_NEAR(hertz(poles.at(9)), 1000 * std::sqrt(1.2 / 1.002), 1e-6);
