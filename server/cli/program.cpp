@@ -7,6 +7,7 @@
 
 #include "server/base/text.hpp"
 #include "server/cli/command.hpp"
+#include "server/cli/export.hpp"
 #include "server/io/devices.hpp"
 
 namespace tutti::cli {
@@ -94,7 +95,7 @@ int run(int count, const char* const* words) {
   app.require_subcommand(0, 1);
   Command program(app);
   for (const auto declare : {declare_serve, declare_render, declare_compile, declare_send, declare_check,
-                             declare_list, declare_reference}) {
+                             declare_list, declare_reference, declare_export}) {
     declare(program);
   }
   program.subcommand("devices", "List the audio and MIDI devices").action([] {
