@@ -35,9 +35,11 @@ def bundled(entry, folder):
 def play(tmp_path):
     """Plays a scene against a server. Each of the scene's cues calls the function of its name."""
     def run(scene, server, **cues):
-        command = [*bundled("tests/browser/index.ts", tmp_path), scene, f"http://127.0.0.1:{server.http_port}"]
+        url = f"http://127.0.0.1:{server.http_port}"
+        command = [*bundled("tests/browser/index.ts", tmp_path), scene, url]
         env = {**os.environ, "NODE_PATH": str(WEB / "node_modules")}
-        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as node:
+        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
+                              text=True) as node:
             try:
                 for line in node.stdout:
                     name, *arguments = json.loads(line)
@@ -67,7 +69,8 @@ def test_the_units_of_the_page(tmp_path):
 def test_a_browser_gets_the_page_and_other_clients_get_oscquery(serve):
     url = f"http://127.0.0.1:{serve().http_port}/"
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    assert b"<title>Tutti</title>" in direct.open(urllib.request.Request(url, headers={"Accept": "text/html"})).read()
+    page = direct.open(urllib.request.Request(url, headers={"Accept": "text/html"})).read()
+    assert b"<title>Tutti</title>" in page
     assert json.load(direct.open(url))["FULL_PATH"] == "/"
 
 
@@ -128,7 +131,8 @@ def test_a_conductor_patches_places_stores_maps_and_records(serve, play):
 
 
 def test_each_kind_of_voice_plays_on_a_phone_with_labelled_controls(serve, play):
-    server, client = staged(serve, **{name: name for name in ("ambi-drum", "gutter", "reconfigurable-strings")})
+    names = "ambi-drum", "gutter", "reconfigurable-strings"
+    server, client = staged(serve, **{name: name for name in names})
     client.do("/voice/reconfigurable-strings/F", 1)
     play("surfaces", server)
 
