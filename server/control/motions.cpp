@@ -16,6 +16,14 @@ constexpr double longest_motion = 86'400;
 /// A slow parameter is solved again for each step, so it takes one about every 100 ms.
 constexpr Frame slow_step = 19 * control_step;
 
+/// A place costs a gain for every speaker, and the gains glide for longer than this step of 16 ms.
+constexpr Frame place_step = 3 * control_step;
+
+Frame step_of(const dsp::Parameter& parameter) {
+  if (parameter.slow) return slow_step;
+  return parameter.name.ends_with("aed") || parameter.name.ends_with("xyz") ? place_step : control_step;
+}
+
 double seconds_at(const Arguments& arguments, size_t index) {
   return require_range("seconds", number_at(arguments, index, "time in seconds"), 0, longest_motion);
 }
@@ -163,7 +171,7 @@ Frame Motions::interrupt(const Target& target, Frame frame) {
 
 void Motions::advance(const Target& target, Motion& motion, Frame horizon) {
   const dsp::Parameter& parameter = target.entry.parameter;
-  const Frame step = parameter.slow ? slow_step : control_step;
+  const Frame step = step_of(parameter);
   const Frame now = core_.graph.now();
   while (!motion.courses.empty() && motion.next < horizon) {
     const Frame frame = std::max(motion.next, now);
@@ -198,9 +206,10 @@ void Motions::advance(Frame horizon) {
   if (motions_.empty()) return;
   std::vector<std::pair<const AddressTree::Item*, Motion*>> moving;
   for (auto& [address, motion] : motions_) {
+    if (motion.next >= horizon) continue;
     const auto* item = core_.addresses.find(address);
     if (!item || !item->second.value || item->second.is_trigger()) motion.courses.clear();
-    if (!motion.courses.empty() && motion.next < horizon) moving.emplace_back(item, &motion);
+    if (!motion.courses.empty()) moving.emplace_back(item, &motion);
   }
   std::ranges::sort(moving, {}, [](const auto& each) { return each.first->second.order; });
   for (const auto& [item, motion] : moving) advance({item->first, item->second}, *motion, horizon);

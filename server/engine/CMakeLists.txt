@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC dsp_core Threads::Threads)
+tutti_folder(PUBLIC dsp_core Threads::Threads PRIVATE hwy::hwy)

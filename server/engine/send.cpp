@@ -1,8 +1,9 @@
 #include "server/engine/send.hpp"
 
+#include <algorithm>
 #include <cmath>
 
-#include "dsp/core/mix.hpp"
+#include "server/engine/ramps.hpp"
 
 namespace tutti::engine {
 
@@ -13,16 +14,21 @@ Send::Send(int buses, double rate) : progress_(rate, 1) {
 
 void Send::set(std::span<const float> gains, Glide glide, bool jump) {
   spare_.clear();
-  power_from_ = power_to_ = 0;
+  float power_from = 0;
+  float power_to = 0;
   auto old = paths_.begin();
   for (int bus = 0; bus < std::ssize(gains); ++bus) {
-    const float present = old != paths_.end() && old->bus == bus ? (old++)->now : 0;
+    const bool in_use = old != paths_.end() && old->bus == bus;
+    if (!in_use && gains[bus] == 0) continue;
+    const float present = in_use ? (old++)->now : 0;
     const float from = jump ? gains[bus] : present;
     if (from != 0 || gains[bus] != 0) spare_.push_back({bus, from, gains[bus], from});
-    power_from_ += from * from;
-    power_to_ += gains[bus] * gains[bus];
+    power_from += from * from;
+    power_to += gains[bus] * gains[bus];
   }
   paths_.swap(spare_);
+  power_from_ = power_from;
+  power_to_ = power_to;
   glide_ = glide;
   progress_.set(0);
   progress_.settle();
@@ -48,10 +54,16 @@ void Send::mix(const Buffer* signal, std::span<Buffer> buses) {
     const float wanted = std::lerp(std::sqrt(power_from_), std::sqrt(power_to_), progress);
     if (power > 0) correction = wanted / std::sqrt(power);
   }
-  for (Path& path : paths_) {
-    const float next = between(path, progress) * correction;
-    if (signal) dsp::add_ramped(signal->data(), path.now, next, buses[path.bus].data());
-    path.now = next;
+  std::array<Ramp, 32> ramps;
+  for (size_t first = 0; first < paths_.size(); first += ramps.size()) {
+    const size_t count = std::min(ramps.size(), paths_.size() - first);
+    for (size_t k = 0; k < count; ++k) {
+      Path& path = paths_[first + k];
+      const float next = between(path, progress) * correction;
+      ramps[k] = {buses[path.bus].data(), path.now, next};
+      path.now = next;
+    }
+    if (signal) add_ramps(signal->data(), std::span(ramps).first(count));
   }
   if (moving && !progress_.moving()) std::erase_if(paths_, [](const Path& path) { return path.to == 0; });
 }

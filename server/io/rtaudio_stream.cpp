@@ -1,5 +1,9 @@
 #include <RtAudio.h>
 
+#include <algorithm>
+#include <thread>
+#include <utility>
+
 #include "server/base/error.hpp"
 #include "server/base/text.hpp"
 #include "server/engine/realtime.hpp"
@@ -21,26 +25,34 @@ std::unique_ptr<RtAudio> open_api(Backend backend) {
   return audio;
 }
 
+/// RtAudio's error callback has no pointer to the stream, but comes on the thread that it calls for blocks.
+thread_local bool transfer_failed = false;
+
+void on_trouble(RtAudioError::Type /*type*/, const std::string& /*text*/) { transfer_failed = true; }
+
 class RtAudioStream final : public Stream {
  public:
   RtAudioStream(const AudioDeviceInfo& device, const AudioSettings& wanted)
       : Stream(device, wanted), audio_(open_api(device.backend)) {
     RtAudio::StreamParameters output{device.id, static_cast<unsigned>(wanted.channels)};
     RtAudio::StreamParameters input{device.id, static_cast<unsigned>(wanted.inputs)};
-    RtAudio::StreamOptions options{.flags = RTAUDIO_NONINTERLEAVED | RTAUDIO_SCHEDULE_REALTIME,
-                                   .streamName = "Tutti",
-                                   .priority = engine::audio_priority};
+    RtAudio::StreamOptions options{.flags = RTAUDIO_NONINTERLEAVED, .streamName = "Tutti"};
     auto block = static_cast<unsigned>(wanted.block);
     attempt("open", [&] {
       // PulseAudio lists its sources apart from its sinks.
       if (wanted.inputs > 0 && device.inputs == 0) input.deviceId = audio_->getDefaultInputDevice();
       audio_->openStream(&output, wanted.inputs > 0 ? &input : nullptr, RTAUDIO_FLOAT32, wanted.rate, &block,
-                         on_block, this, &options);
+                         on_block, this, &options, on_trouble);
     });
     settings_.block = static_cast<int>(block);
   }
 
+  bool broken() const override { return failures_ >= most_failures; }
+
  private:
+  /// An xrun is a failure too, but the transfer after it succeeds.
+  static constexpr int most_failures = 16;
+
   static int on_block(void* output, void* input, unsigned frames, double /*time*/, RtAudioStreamStatus status,
                       void* data) {
     auto& self = *static_cast<RtAudioStream*>(data);
@@ -48,7 +60,16 @@ class RtAudioStream final : public Stream {
       self.inputs_[k] = static_cast<float*>(input) + k * frames;
     for (size_t k = 0; k < self.outputs_.size(); ++k)
       self.outputs_[k] = static_cast<float*>(output) + k * frames;
+    if (self.pulse() == 0) engine::make_thread_realtime();
     if (status != 0) self.count_xrun();
+    // On a device that has gone, RtAudio only warns, and asks for blocks as fast as it can.
+    const bool failed = std::exchange(transfer_failed, false);
+    if (!self.broken()) self.failures_ = failed ? self.failures_ + 1 : 0;
+    if (self.broken()) {
+      std::fill_n(static_cast<float*>(output), self.outputs_.size() * frames, 0.F);
+      std::this_thread::sleep_for(std::chrono::milliseconds(5));
+      return 0;
+    }
     self.play(static_cast<int>(frames));
     return 0;
   }
@@ -70,6 +91,7 @@ class RtAudioStream final : public Stream {
     }
   }
 
+  std::atomic<int> failures_{0};    ///< In a row.
   std::unique_ptr<RtAudio> audio_;  ///< Destroying it closes the stream.
 };
 

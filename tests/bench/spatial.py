@@ -1,4 +1,4 @@
-"""Moving sources through the whole of `tutti render`: the panning, the messages that move them, and the mix."""
+"""Moving sources through the whole of `tutti render`: their motion, the panning and the mix."""
 import random
 from pathlib import Path
 from typing import Any
@@ -30,11 +30,11 @@ def percent_of_a_core(folder: Path, stage: dict[str, Any], *options: object) -> 
 
 def run() -> None:
     work = f"{SOURCES} moving sources, {len(SPEAKERS)} speakers"
+    points = moving_sources("vbap", 0)
     with measure.scratch() as folder:
-        for label, panning, spread in [("VBAP", "vbap", 0), ("VBAP, spread 0.5", "vbap", 0.5), ("DBAP", "dbap", 0)]:
-            load = percent_of_a_core(folder, moving_sources(panning, spread))
-            measure.report(f"{work}, {label}", load, "% of a core", at_most=10)
-        stage = moving_sources("vbap", 0)
-        measure.report(f"{SOURCES} moving sources, third-order AmbiX", percent_of_a_core(folder, stage, "--ambix", 3),
-                       "% of a core")
-        measure.report(f"{work}, binaural", percent_of_a_core(folder, stage, "--binaural"), "% of a core")
+        measure.report(work, percent_of_a_core(folder, points), "% of a core", at_most=10)
+        for label, load in [("with spread 0.5", percent_of_a_core(folder, moving_sources("vbap", 0.5))),
+                            ("by DBAP", percent_of_a_core(folder, moving_sources("dbap", 0))),
+                            ("into third-order AmbiX", percent_of_a_core(folder, points, "--ambix", 3)),
+                            ("and a binaural mix", percent_of_a_core(folder, points, "--binaural"))]:
+            measure.report(label, load, "% of a core")

@@ -28,7 +28,8 @@ class JackServer:
         self.folder = folder
         self.prefix = list(prefix)
         self.name, self._lock = _free_name()
-        self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1", "JACK_NO_AUDIO_RESERVATION": "1"}
+        self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1",
+                    "JACK_NO_AUDIO_RESERVATION": "1"}
         self.process = None
         self._programs = []
 
@@ -36,17 +37,19 @@ class JackServer:
         return self
 
     def __exit__(self, *_):
-        for program in reversed(self._programs):
-            program.terminate()
-            try:
-                program.wait(PATIENCE)
-            finally:
+        # The server must end well to give up its place; its clients may hang in their signal handlers.
+        try:
+            if self.process:
+                self.process.terminate()
+                self.process.wait(PATIENCE)
+        finally:
+            for program in self._programs:
                 program.kill()
-        self._lock.close()
+                program.wait()
+            self._lock.close()
 
-    def start(self, rate=48000, block=512):
-        """It waits for its clients (-S), so a busy machine delays blocks instead of dropping them."""
-        self.process = self.spawn("jackd", "-r", "-S", "-t", 5000, "-n", self.name,
+    def start(self, rate=48000, block=1024):
+        self.process = self.spawn("jackd", "-r", "-n", self.name,
                                   "-d", "dummy", "-r", rate, "-p", block, "-P", 8, "-C", 2)
         self.await_port("system:playback_8")
         return self
@@ -89,7 +92,7 @@ class JackServer:
         wait_until(connected, f"{source} to {destination}")
 
     def capture(self, *ports):
-        """A second of those ports, as frames by channels."""
+        """A second of those ports, as frames by channels. On a busy machine some blocks are missing."""
         file = self.folder / f"{self.name}.wav"
         self.run("jack_rec", "-f", file, "-d", 1, "-b", 32, "-B", 65536, *ports)
         return sound.read(file) / 2**31

@@ -14,8 +14,8 @@ PLAYERS = {"ana": 440, "ben": 660}
 
 def machine(stack, *unshare):
     """New namespaces for as long as the stack lasts: their holder's id, and the prefix that enters them."""
-    holder = stack.enter_context(subprocess.Popen([*unshare, "sh", "-c", "ip link set lo up && echo up && cat"],
-                                                  stdin=subprocess.PIPE, stdout=subprocess.PIPE))
+    command = [*unshare, "sh", "-c", "ip link set lo up && echo up && cat"]
+    holder = stack.enter_context(subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE))
     if not holder.stdout.readline():
         pytest.skip("this needs user and network namespaces")
     return holder.pid, ["nsenter", "-t", str(holder.pid), "-U", "-n", "-m", "--preserve-credentials"]
@@ -29,7 +29,7 @@ def join(stack, hall, number, name):
     for end, link, host in [(hall, name, 1), (home, "cable", 2)]:
         end.run("ip", "address", "add", f"10.7.{number}.{host}/24", "dev", link)
         end.run("ip", "link", "set", "dev", link, "up")
-    home.start().spawn("jacktrip", "-C", f"10.7.{number}.1", "-K", name, "-n", 1, "-b", 32, "-z")
+    home.start().spawn("jacktrip", "-C", f"10.7.{number}.1", "-K", name, "-n", 1, "-z")
     return home
 
 
@@ -38,7 +38,7 @@ def test_a_strike_arrives_on_the_right_players_channel(serve, tmp_path):
         _, enter = machine(stack, "unshare", "-rnm")
         hall = stack.enter_context(JackServer(tmp_path, enter))
         hall.run("mount", "-t", "tmpfs", "jack", "/dev/shm")
-        hall.start().spawn("jacktrip", "-S", "-p", 5, "-b", 32, "-z")
+        hall.start().spawn("jacktrip", "-S", "-p", 5, "-z")
         wait_until(lambda: ":4464" in hall.run("ss", "-ltn"), "the hub")
         voices = [{"name": name, "instrument": {"modes": {"freq": [pitch], "t60": [1000]}},
                    "settings": {"channel": 5 + k}} for k, (name, pitch) in enumerate(PLAYERS.items())]

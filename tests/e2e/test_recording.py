@@ -49,7 +49,8 @@ def test_a_full_disk_ends_the_recording_with_its_cause_and_the_sound_goes_on(ser
         pytest.skip("a small disk needs user namespaces")
     server = serve("--record", disk / "take.wav", prefix=["unshare", "-rm", "sh", "-c", mount, "sh"])
     client = sounding(server)
-    wait_until(lambda: "take.wav: No space left on device; the recording ends after" in server.stderr, "the error")
+    error = "take.wav: No space left on device; the recording ends after"
+    wait_until(lambda: error in server.stderr, "the error")
     wait_until(lambda: client.get("/record/file") == ("",), "the recording to end")
     client.play_for(0.1)
     assert client.get("/voice/tone/level")[0] > 0.05
@@ -61,5 +62,6 @@ def test_a_full_disk_ends_the_recording_with_its_cause_and_the_sound_goes_on(ser
 
 
 def test_a_file_that_cannot_be_made_is_refused_at_the_start(tutti):
-    error = tutti.error("serve", "--audio", "none", "--osc-port", 0, "--http-port", 0, "--record", "/dev/null/a.wav")
+    ports = ("--osc-port", 0, "--http-port", 0)
+    error = tutti.error("serve", "--audio", "none", *ports, "--record", "/dev/null/a.wav")
     assert "/dev/null/a.wav" in error and "Not a directory" in error

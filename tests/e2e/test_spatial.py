@@ -76,7 +76,8 @@ def test_trim_delay_and_distance_are_made_good(tutti):
 
 def test_the_subwoofer_gets_the_bass_wherever_the_source_is(tutti):
     two = {"version": 1, "modes": {"freq": [40, 2000], "t60": [1000]}}
-    samples = played(tutti, "--layout", "5-1", moves=[(0, "aed 110 0"), (0, "strike")], instrument=two, seconds=1)
+    moves = [(0, "aed 110 0"), (0, "strike")]
+    samples = played(tutti, "--layout", "5-1", moves=moves, instrument=two, seconds=1)
     assert sorted(sound.peaks(samples[9600:, 4], floor=-40)) == pytest.approx([40, 2000], abs=0.1)
     assert sound.peaks(samples[9600:, 3], floor=-40) == pytest.approx([40], abs=0.1)
 
@@ -95,7 +96,8 @@ def test_an_iem_layout_loads_with_its_channels_gains_and_holes(tutti):
         return {"Azimuth": azimuth, "Elevation": elevation, "Radius": 1.0, "IsImaginary": imaginary,
                 "Channel": channel, "Gain": gain}
 
-    speakers = [speaker(0, 0, 3), speaker(120, 0, 1, 0.5), speaker(-120, 0, 2), speaker(0, -90, 4, 0.0, True)]
+    speakers = [speaker(0, 0, 3), speaker(120, 0, 1, 0.5), speaker(-120, 0, 2),
+                speaker(0, -90, 4, 0.0, True)]
     file = tutti.save("iem.json", {"Name": "Studio", "LoudspeakerLayout": {"Loudspeakers": speakers}})
     tutti("check", file)
     samples = played(tutti, "--layout", file, moves=[(0, "aed 120 0")])
@@ -117,7 +119,8 @@ def test_an_iem_layout_loads_with_its_channels_gains_and_holes(tutti):
     ([{"subwoofer": True}], "needs a speaker"),
 ])
 def test_a_bad_layout_is_refused_with_the_cause(tutti, speakers, cause):
-    assert re.search(cause, tutti.error("render", "empty", "-o", "a.wav", "--channels", 4, *layout(tutti, *speakers)))
+    options = layout(tutti, *speakers)
+    assert re.search(cause, tutti.error("render", "empty", "-o", "a.wav", "--channels", 4, *options))
 
 
 def test_ambix_encodes_a_direction(tutti):
@@ -129,8 +132,8 @@ def test_ambix_encodes_a_direction(tutti):
 
 @pytest.mark.parametrize("rate", [44100, 96000])
 def test_in_headphones_a_source_on_the_left_is_earlier_and_louder_there(tutti, rate):
-    left, right = played(tutti, "--layout", "dome-24", "--binaural", "--rate", rate, moves=[(0, "aed 67.5 0")],
-                         instrument=NOISE).T
+    left, right = played(tutti, "--layout", "dome-24", "--binaural", "--rate", rate,
+                         moves=[(0, "aed 67.5 0")], instrument=NOISE).T
     assert 6 < sound.decibels(sound.rms(left) / sound.rms(right)) < 25
     # Woodworth's head of 8.75 cm gives 0.54 ms at this angle.
     lag = max(range(-100, 100), key=lambda frames: left @ np.roll(right, -frames))
@@ -138,8 +141,10 @@ def test_in_headphones_a_source_on_the_left_is_earlier_and_louder_there(tutti, r
 
 
 def test_a_bad_sofa_file_is_named(tutti):
-    for name, cause in [("none.sofa", "No such file"), (tutti.save("text.sofa", "hello").name, "not a SOFA file")]:
-        assert f"{name}: {cause}" in tutti.error("render", "noise", "-o", "a.wav", "--binaural", "--sofa", name)
+    tutti.save("text.sofa", "hello")
+    for name, cause in [("none.sofa", "No such file"), ("text.sofa", "not a SOFA file")]:
+        error = tutti.error("render", "noise", "-o", "a.wav", "--binaural", "--sofa", name)
+        assert f"{name}: {cause}" in error
 
 
 def test_adm_osc_moves_a_source_in_a_live_binaural_mix(serve):
