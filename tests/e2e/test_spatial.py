@@ -109,7 +109,8 @@ def test_an_iem_layout_loads_with_its_channels_gains_and_holes(tutti):
 
 
 @pytest.mark.parametrize("speakers, cause", [
-    ([{"azimuth": 0, "name": "front"}, {"azimuth": 90, "channel": 1}], 'channel 1 is already taken by "front"'),
+    ([{"azimuth": 0, "name": "front"}, {"azimuth": 90, "channel": 1}],
+     'channel 1 is already taken by "front"'),
     ([{"azimuth": 180}, {"azimuth": -180}], "same direction as speaker 1"),
     ([{"azimuth": 0, "channel": 129}], "between 1 and 128"),
     ([{"azimuth": 0, "channel": 5}], "needs 5 channels, but the output has only 4"),
