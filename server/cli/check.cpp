@@ -36,10 +36,9 @@ bool is_score(const std::string& file) {
 std::string check_playable(const std::string& file, const CheckOptions& options) {
   const Programme programme(file, options);
   Rehearsal rehearsal(programme, options);
-  const std::string summary =
-      is_stage(programme.document)
-          ? "a stage of " + counted(rehearsal.server().stage().voices().size(), "voice")
-          : "an instrument";
+  std::string summary = is_stage(programme.document)
+                            ? "a stage of " + counted(rehearsal.server().stage().voices().size(), "voice")
+                            : "an instrument";
   for (const instruments::Cue& cue : rehearsal.demo()) {
     if (cue.message.address != "/stage/play") rehearsal.perform(cue.message, 0, demo_place(file, cue));
   }

@@ -119,10 +119,10 @@ void Roster::detach(const ClientRef& client) {
     player->second = {client->origin.datagrams ? client->last_heard : core_.now(), client->subscriptions};
     core_.publisher.changed("/server/players");
   }
-  const ClientRef kept = client;  // `client` may be the very reference that is erased.
-  core_.publisher.forget(kept);
-  std::erase(clients_, kept);
-  kept->link = nullptr;
+  // The link goes last, since it may own the very reference that was passed.
+  const std::shared_ptr<Link> link = std::move(client->link);
+  core_.publisher.forget(client);
+  clients_.erase(std::ranges::find(clients_, client));
 }
 
 void Roster::dismiss(const ClientRef& client) {

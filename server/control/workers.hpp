@@ -42,11 +42,11 @@ class Workers {
   /// Runs `work(progress)` on a worker, and later `done(result)` or `failed(reason)` on the control thread.
   /// `failed` also hears what `done` throws.
   template <typename Work, typename Done>
-  TaskRef run(Lane lane, Work work, Done done, Failed failed) {
+  TaskRef run(Lane lane, Work work, Done done, const Failed& failed) {
     auto result = std::make_shared<std::optional<std::invoke_result_t<Work, const Progress&>>>();
     return submit(
         lane, [work = std::move(work), result](const Progress& progress) { result->emplace(work(progress)); },
-        [done = std::move(done), result] { done(std::move(**result)); }, std::move(failed));
+        [done = std::move(done), result] { done(std::move(**result)); }, failed);
   }
   TaskRef submit(Lane lane, std::function<void(const Progress&)> work, std::function<void()> done,
                  Failed failed);

@@ -214,10 +214,8 @@ std::string write_one(const pb::Message& message, const Field* field, int index,
 
 std::string write_field(const pb::Message& message, const Field* field, size_t depth) {
   if (!field->is_repeated()) return write_one(message, field, 0, depth);
-  std::vector<std::string> items;
-  for (int i = 0; i < message.GetReflection()->FieldSize(message, field); ++i) {
-    items.push_back(write_one(message, field, i, depth + 1));
-  }
+  std::vector<std::string> items(message.GetReflection()->FieldSize(message, field));
+  for (int i = 0; i < std::ssize(items); ++i) items[i] = write_one(message, field, i, depth + 1);
   if (!field->is_map()) return group('[', items, ']', depth);
   std::sort(items.begin(), items.end());
   return group('{', items, '}', depth);

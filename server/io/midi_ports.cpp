@@ -53,7 +53,7 @@ std::string destination_for(std::string source) {
 }  // namespace
 
 struct MidiPorts::Controller {
-  const Receive* receive;
+  const Receive* receive = nullptr;
   std::atomic<bool> heard{false};
   std::unique_ptr<RtMidiOut> out;
   std::unique_ptr<RtMidiIn> in;
@@ -82,7 +82,8 @@ MidiPorts::MidiPorts(Backend backend, Receive receive) : backend_(backend), rece
 MidiPorts::~MidiPorts() = default;
 
 std::unique_ptr<MidiPorts::Controller> MidiPorts::make_controller(const char* client) {
-  auto controller = std::make_unique<Controller>(&receive_);
+  auto controller = std::make_unique<Controller>();
+  controller->receive = &receive_;
   controller->in = quiet_port<RtMidiIn>(backend_, client);
   controller->in->setCallback(
       [](double /*delay*/, std::vector<uint8_t>* bytes, void* data) {

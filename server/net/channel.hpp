@@ -13,7 +13,7 @@ class Channel {
   virtual ~Channel() = default;
 
   virtual void write(std::string packet) = 0;
-  virtual void write_text(std::string /*text*/) {}
+  virtual void write_text(const std::string& /*text*/) {}
 
   /// The bytes that were written and have not left yet.
   virtual size_t backlog() const = 0;

@@ -34,7 +34,7 @@ class WebSocket final : public Channel, public std::enable_shared_from_this<WebS
   }
 
   void write(std::string packet) override { queue({std::move(packet), false}); }
-  void write_text(std::string text) override { queue({std::move(text), true}); }
+  void write_text(const std::string& text) override { queue({text, true}); }
   size_t backlog() const override { return backlog_; }
 
   void abort() override {

@@ -13,26 +13,53 @@ DENSITY = 8000
 DURATION = 0.05
 FILE_SECONDS = 10
 CUBIC, HANN = 4, -1
-EXCITERS: dict[str, dict[str, float]] = {"drops": {"density": 500}, "drone": {}, "bands": {}, "impulses": {},
-                                         "fofBow": {}, "scrape": {}, "waves": {}}
+EXCITERS: dict[str, dict[str, float]] = {
+    "drops": {"density": 500},
+    "drone": {},
+    "bands": {},
+    "impulses": {},
+    "fofBow": {},
+    "scrape": {},
+    "waves": {},
+}
 
 
 def grain_buf(folder: Path, semitones: int) -> float:
     speed = UGen("UnaryOpUGen", UGen("WhiteNoise") * semitones, special=19)  # midiratio
     position = UGen("MulAdd", UGen("WhiteNoise"), 0.5, 0.5)
-    grains = UGen("GrainBuf", UGen("Impulse", DENSITY, 0), DURATION, 0, speed, position, CUBIC,
-                  UGen("WhiteNoise"), HANN, 512, outputs=2)
+    grains = UGen(
+        "GrainBuf",
+        UGen("Impulse", DENSITY, 0),
+        DURATION,
+        0,
+        speed,
+        position,
+        CUBIC,
+        UGen("WhiteNoise"),
+        HANN,
+        512,
+        outputs=2,
+    )
     sound = scsynth.out(*(UGen("BinaryOpUGen", grains[k], 0.02, special=2) for k in range(2)))
-    setup: list[scsynth.Message] = [("/b_allocRead", 0, str(folder / "source.wav")),
-                                    ("/d_recv", scsynth.synthdef("cloud", sound)),
-                                    ("/s_new", "cloud", -1, 0, 0)]
+    setup: list[scsynth.Message] = [
+        ("/b_allocRead", 0, str(folder / "source.wav")),
+        ("/d_recv", scsynth.synthdef("cloud", sound)),
+        ("/s_new", "cloud", -1, 0, 0),
+    ]
     return real_times(scsynth.render_command(folder, setup, SECONDS, 2), folder / "scsynth.wav", 1)
 
 
 def granulator(folder: Path, semitones: int) -> float:
-    settings = {"source": "file", "file": "source.wav", "density": DENSITY, "duration": DURATION,
-                "envelope": "hann", "frequency-spread": semitones, "scatter": FILE_SECONDS / 2,
-                "pan-spread": 1}
+    settings = {
+        "source": "file",
+        "file": "source.wav",
+        "density": DENSITY,
+        "duration": DURATION,
+        "envelope": "hann",
+        "frequency-spread": semitones,
+        "scatter": FILE_SECONDS / 2,
+        "pan-spread": 1,
+    }
     command = measure.render_command(folder, {"grain": {}, "settings": settings}, SECONDS)
     return real_times(command, folder / "tutti.wav", 3)
 

@@ -124,8 +124,9 @@ def ensemble(server: harness.Server, log: Path) -> None:
 
 @contextmanager
 def running(*command: object, **options) -> Iterator[None]:
-    with subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-                          **options) as process:
+    with subprocess.Popen(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, **options
+    ) as process:
         try:
             yield
         finally:

@@ -14,9 +14,11 @@ STRING_SECONDS = 60
 
 
 def struck(body: dict[str, Any], place: str) -> dict[str, Any]:
-    return {"bodies": [{"name": "body", "k": 0.2, "z": 1e-6, **body}],
-            "inputs": [{"name": "hammer", "points": [f"body.{place}"]}],
-            "outputs": [{"points": [f"body.{place}"]}]}
+    return {
+        "bodies": [{"name": "body", "k": 0.2, "z": 1e-6, **body}],
+        "inputs": [{"name": "hammer", "points": [f"body.{place}"]}],
+        "outputs": [{"points": [f"body.{place}"]}],
+    }
 
 
 def real_times(program: measure.Command, seconds: float, sound: Path) -> float:
@@ -66,8 +68,10 @@ def mesh_load(folder: Path, columns: int, rows: int) -> float:
 
 
 def meshes(folder: Path) -> None:
-    loads = {columns * rows: mesh_load(folder, columns, rows)
-             for columns, rows in [(40, 25), (100, 50), (200, 100), (400, 250)]}
+    loads = {
+        columns * rows: mesh_load(folder, columns, rows)
+        for columns, rows in [(40, 25), (100, 50), (200, 100), (400, 250)]
+    }
     measure.report("mesh of 5,000 masses", loads[5000], "% of a core", at_most=100)
     for masses, load in loads.items():
         measure.report(f"mesh of {masses:,} masses, a mass and a sample", 1e7 * load / RATE / masses, "ns")

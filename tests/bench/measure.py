@@ -112,8 +112,15 @@ class Tally:
         Tally.current.reset(self._token)
 
 
-def report(label: str, value: float, unit: str, *, at_least: float | None = None,
-           at_most: float | None = None, aim: float | None = None) -> None:
+def report(
+    label: str,
+    value: float,
+    unit: str,
+    *,
+    at_least: float | None = None,
+    at_most: float | None = None,
+    aim: float | None = None,
+) -> None:
     """Prints a figure beside its target. An aim lies beyond the target, and missing it is no failure."""
     met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
     bounds = {"at least": at_least, "at most": at_most, "aim": aim}

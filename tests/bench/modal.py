@@ -19,9 +19,13 @@ GOALS = {1: (10, 20), 2: (15, 30), 8: (20, 50)}
 
 
 def driven_by_noise(instrument: dict[str, Any]) -> dict[str, Any]:
-    return {"voices": [{"name": "noise", "instrument": {"noise": {"outputs": 1}}, "settings": {"gain": 0}},
-                       {"name": "bank", "instrument": instrument}],
-            "connections": [{"from": "noise", "to": "bank"}]}
+    return {
+        "voices": [
+            {"name": "noise", "instrument": {"noise": {"outputs": 1}}, "settings": {"gain": 0}},
+            {"name": "bank", "instrument": instrument},
+        ],
+        "connections": [{"from": "noise", "to": "bank"}],
+    }
 
 
 def real_times(command: measure.Command, sound: Path, repeats: int) -> float:
@@ -61,8 +65,10 @@ def against_klank(folder: Path, pickups: int) -> None:
 
 def network_on_a_dome(folder: Path) -> None:
     """A network's gains are complex, which is twice the work for each pickup. The solve is included."""
-    objects = [{"name": "plate", "shape": "plate", "kappa": 8, "b1": 0.6, "b2": 0.001, "aspect": 1.3},
-               {"name": "string", "shape": "string", "gamma": 196, "kappa": 0.5, "b1": 0.7, "b2": 0.0008}]
+    objects = [
+        {"name": "plate", "shape": "plate", "kappa": 8, "b1": 0.6, "b2": 0.001, "aspect": 1.3},
+        {"name": "string", "shape": "string", "gamma": 196, "kappa": 0.5, "b1": 0.7, "b2": 0.0008},
+    ]
     joint = {"from": {"object": "plate", "at": [0.21, 0.33]}, "to": {"object": "string", "at": [0.12]}}
     network = {"objects": objects, "joints": [joint], "maxModes": MODES, "decorrelation": {}}
     stage = driven_by_noise({"modal": network})

@@ -91,11 +91,35 @@ def _bundle(seconds: float, message: Message) -> bytes:
     return _sized(b"#bundle\0" + struct.pack(">Q", int(seconds * 2**32)) + _sized(element))
 
 
-def render_command(folder: Path, setup: Sequence[Message], seconds: float, channels: int, *options: object,
-                   rate: int = 48000, server: str = "scsynth") -> Command:
+def render_command(
+    folder: Path,
+    setup: Sequence[Message],
+    seconds: float,
+    channels: int,
+    *options: object,
+    rate: int = 48000,
+    server: str = "scsynth",
+) -> Command:
     """Saves a score that sends `setup` at time 0, and returns the command that renders it to
     `folder`/`server`.wav. A server ends with status 0 even if a message fails, so check the sound."""
     score = folder / f"{server}.osc"
     score.write_bytes(b"".join(_bundle(0, message) for message in setup) + _bundle(seconds, ["/c_set", 0, 0]))
-    return [server, "-i", 0, "-o", channels, "-D", 0, "-m", 262144, *options,
-            "-N", score, "_", folder / f"{server}.wav", rate, "WAV", "float"]
+    return [
+        server,
+        "-i",
+        0,
+        "-o",
+        channels,
+        "-D",
+        0,
+        "-m",
+        262144,
+        *options,
+        "-N",
+        score,
+        "_",
+        folder / f"{server}.wav",
+        rate,
+        "WAV",
+        "float",
+    ]

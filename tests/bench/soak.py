@@ -12,14 +12,32 @@ import measure
 sys.path.append(str(measure.ROOT / "tests" / "e2e"))
 import harness  # noqa: E402
 
-INSTRUMENTS = ["two-strings", "plate-five-strings", "poseidon", "gutter", "ambi-drum", "bowed-string", "drops", "chua"]
-UPGRADE = ("GET {} HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
-           "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n")
+INSTRUMENTS = [
+    "two-strings",
+    "plate-five-strings",
+    "poseidon",
+    "gutter",
+    "ambi-drum",
+    "bowed-string",
+    "drops",
+    "chua",
+]
+UPGRADE = (
+    "GET {} HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
+    "Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
+)
 
 
 def network(chance: random.Random) -> dict[str, object]:
     """One that has never been solved."""
-    string = {"name": "s", "shape": "string", "gamma": chance.uniform(200, 900), "kappa": 0.5, "b1": 1, "b2": 0.001}
+    string = {
+        "name": "s",
+        "shape": "string",
+        "gamma": chance.uniform(200, 900),
+        "kappa": 0.5,
+        "b1": 1,
+        "b2": 0.001,
+    }
     plate = {"name": "p", "shape": "plate", "kappa": chance.uniform(40, 90), "b1": 2, "b2": 0.002}
     joint = {"from": {"object": "s", "at": [0.1]}, "to": {"object": "p", "at": [0.3, 0.4]}}
     return {"modal": {"objects": [string, plate], "joints": [joint]}}
@@ -50,7 +68,11 @@ def usage(process: int) -> tuple[float, int, int]:
     """Resident MiB, threads and descriptors."""
     folder = Path(f"/proc/{process}")
     pages = int((folder / "statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGESIZE") / 2**20, len(os.listdir(folder / "task")), len(os.listdir(folder / "fd"))
+    return (
+        pages * os.sysconf("SC_PAGESIZE") / 2**20,
+        len(os.listdir(folder / "task")),
+        len(os.listdir(folder / "fd")),
+    )
 
 
 def run() -> None:
@@ -70,7 +92,10 @@ def run() -> None:
 
     # The solver's cache fills during the first half, so the third quarter is compared with the last.
     quarter = len(samples) // 4
-    medians = [[statistics.median(column) for column in zip(*samples[k * quarter:(k + 1) * quarter])] for k in range(4)]
+    medians = [
+        [statistics.median(column) for column in zip(*samples[k * quarter : (k + 1) * quarter])]
+        for k in range(4)
+    ]
     measure.report(f"rounds in {minutes:g} minutes", len(samples), "")
     for k, (memory, _, _) in enumerate(medians):
         measure.report(f"memory in quarter {k + 1}", memory, "MiB")

@@ -31,6 +31,7 @@ def compiled(folder: Path, network: Json, least_modes: int, repeats: int = 3) ->
 
 def chained(network: Json, copies: int, detuning: float) -> Json:
     """Copies of a network in a row, each joined to the last at its plate and tuned a little higher."""
+
     def renamed(point: Json, copy: int) -> Json:
         return {**point, "object": f"{point['object']}-{copy}"}
 
@@ -41,8 +42,12 @@ def chained(network: Json, copies: int, detuning: float) -> Json:
             objects.append({**given, **tuning, "name": f"{given['name']}-{copy}"})
         joints += [{end: renamed(point, copy) for end, point in joint.items()} for joint in network["joints"]]
         if copy > 0:
-            joints.append({"from": {"object": f"plate-{copy - 1}", "at": [0.87, 0.45]},
-                           "to": {"object": f"plate-{copy}", "at": [0.13, 0.55]}})
+            joints.append(
+                {
+                    "from": {"object": f"plate-{copy - 1}", "at": [0.87, 0.45]},
+                    "to": {"object": f"plate-{copy}", "at": [0.13, 0.55]},
+                }
+            )
     return {"objects": objects, "joints": joints, "maxFreq": network["maxFreq"], "maxModes": 20000}
 
 

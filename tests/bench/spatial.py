@@ -7,9 +7,11 @@ import measure
 
 SOURCES = 128
 SECONDS = 10
-SPEAKERS = [{"azimuth": 360 * (k + ring / 2) / count - 180, "elevation": elevation}
-            for ring, (count, elevation) in enumerate([(24, 0), (20, 25), (12, 50), (8, 70)])
-            for k in range(count)]
+SPEAKERS = [
+    {"azimuth": 360 * (k + ring / 2) / count - 180, "elevation": elevation}
+    for ring, (count, elevation) in enumerate([(24, 0), (20, 25), (12, 50), (8, 70)])
+    for k in range(count)
+]
 
 
 def moving_sources(panning: str, spread: float) -> dict[str, Any]:
@@ -33,8 +35,10 @@ def run() -> None:
     points = moving_sources("vbap", 0)
     with measure.scratch() as folder:
         measure.report(work, percent_of_a_core(folder, points), "% of a core", at_most=10)
-        for label, load in [("with spread 0.5", percent_of_a_core(folder, moving_sources("vbap", 0.5))),
-                            ("by DBAP", percent_of_a_core(folder, moving_sources("dbap", 0))),
-                            ("into third-order AmbiX", percent_of_a_core(folder, points, "--ambix", 3)),
-                            ("and a binaural mix", percent_of_a_core(folder, points, "--binaural"))]:
+        for label, load in [
+            ("with spread 0.5", percent_of_a_core(folder, moving_sources("vbap", 0.5))),
+            ("by DBAP", percent_of_a_core(folder, moving_sources("dbap", 0))),
+            ("into third-order AmbiX", percent_of_a_core(folder, points, "--ambix", 3)),
+            ("and a binaural mix", percent_of_a_core(folder, points, "--binaural")),
+        ]:
             measure.report(label, load, "% of a core")

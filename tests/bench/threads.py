@@ -18,18 +18,23 @@ SUPERNOVA_SECONDS = 0.5  # It is far slower at this work.
 
 def networks() -> dict[str, Any]:
     """One network, so that it is solved once, at as many pitches. Noise keeps all the modes ringing."""
-    objects = [{"name": "plate", "shape": "plate", "kappa": 8, "b1": 0.6, "b2": 0.001, "aspect": 1.3},
-               {"name": "string", "shape": "string", "gamma": 196, "kappa": 0.5, "b1": 0.7, "b2": 0.0008}]
+    objects = [
+        {"name": "plate", "shape": "plate", "kappa": 8, "b1": 0.6, "b2": 0.001, "aspect": 1.3},
+        {"name": "string", "shape": "string", "gamma": 196, "kappa": 0.5, "b1": 0.7, "b2": 0.0008},
+    ]
     joint = {"from": {"object": "plate", "at": [0.21, 0.33]}, "to": {"object": "string", "at": [0.12]}}
     network = {"modal": {"objects": objects, "joints": [joint], "maxModes": MODES}}
-    voices = [{"name": f"n{k}", "instrument": network, "settings": {"pitch": 1 - k / 200, "gain": 0.1}}
-              for k in range(NETWORKS)]
+    voices = [
+        {"name": f"n{k}", "instrument": network, "settings": {"pitch": 1 - k / 200, "gain": 0.1}}
+        for k in range(NETWORKS)
+    ]
     noise = {"name": "noise", "instrument": {"noise": {"outputs": 1}}, "settings": {"gain": 0}}
     return {"voices": [noise, *voices], "connections": [{"from": "noise", "to": v["name"]} for v in voices]}
 
 
 def tutti_speed(folder: Path, threads: int) -> float:
     """In times real time by the clock, without the start, which builds the voices on other threads."""
+
     def wall(seconds: float) -> float:
         command = measure.render_command(folder, networks(), seconds, "--threads", threads)
         return measure.best(command, 3, cores=2).wall

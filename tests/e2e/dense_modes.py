@@ -31,7 +31,7 @@ class Side:
         cell = np.array([[(p.deriv(a) * q.deriv(b)).integ()(1) for q in cubics] for p in cubics])
         whole = np.zeros((2 * self.cells + 2,) * 2)
         for start in range(0, 2 * self.cells, 2):
-            whole[start:start + 4, start:start + 4] += cell
+            whole[start : start + 4, start : start + 4] += cell
         return whole[np.ix_(self.free, self.free)] * (self.cells / self.length) ** (a + b) / self.cells
 
     def at(self, x: float) -> Matrix:
@@ -52,8 +52,12 @@ class Body:
             unit = np.kron(x(0, 0), y(0, 0))
             slope = np.kron(x(1, 1), y(0, 0)) + np.kron(x(0, 0), y(1, 1))
             bow = np.kron(x(2, 0), y(0, 2))
-            bending = (np.kron(x(2, 2), y(0, 0)) + np.kron(x(0, 0), y(2, 2))
-                       + 0.3 * (bow + bow.T) + 1.4 * np.kron(x(1, 1), y(1, 1)))
+            bending = (
+                np.kron(x(2, 2), y(0, 0))
+                + np.kron(x(0, 0), y(2, 2))
+                + 0.3 * (bow + bow.T)
+                + 1.4 * np.kron(x(1, 1), y(1, 1))
+            )
         self.mass = spec["mass"] * unit
         self.stiffness = spec["mass"] * (spec["gamma"] ** 2 * slope + spec["kappa"] ** 2 * bending)
         self.damping = 2 * spec["mass"] * (spec["b1"] * unit + spec["b2"] * slope)
@@ -73,12 +77,18 @@ class Modes:
 def solve(network: Json) -> Modes:
     """The modes above 20 Hz, from the first input to the first pickup."""
     bodies = {spec["name"]: Body(spec) for spec in network["objects"]}
-    mass, stiffness, damping = (linalg.block_diag(*(getattr(body, part) for body in bodies.values()))
-                                for part in ("mass", "stiffness", "damping"))
+    mass, stiffness, damping = (
+        linalg.block_diag(*(getattr(body, part) for body in bodies.values()))
+        for part in ("mass", "stiffness", "damping")
+    )
 
     def reading(point: Json | None) -> Matrix:
-        return np.concatenate([body.at(point["at"]) if point and point["object"] == name
-                               else np.zeros(len(body.mass)) for name, body in bodies.items()])
+        return np.concatenate(
+            [
+                body.at(point["at"]) if point and point["object"] == name else np.zeros(len(body.mass))
+                for name, body in bodies.items()
+            ]
+        )
 
     constraints = [np.zeros(len(mass))]
     for joint in network["joints"]:
@@ -88,15 +98,18 @@ def solve(network: Json) -> Modes:
         else:
             constraints.append(gap)
     free = linalg.null_space(np.array(constraints))
-    squares, shapes = linalg.eigh(free.T @ stiffness @ free, free.T @ mass @ free,
-                                  subset_by_index=(0, KEPT_MODES - 1))
+    squares, shapes = linalg.eigh(
+        free.T @ stiffness @ free, free.T @ mass @ free, subset_by_index=(0, KEPT_MODES - 1)
+    )
     shapes = free @ shapes
 
     # The state is each mode's displacement times its frequency, then its velocity.
     omega = np.diag(np.sqrt(np.abs(squares)))
     poles, vectors = linalg.eig(np.block([[0 * omega, omega], [-omega, -shapes.T @ damping @ shapes]]))
-    force, pickup = (np.concatenate([np.zeros(KEPT_MODES), reading(network[ports][0]["points"][0]) @ shapes])
-                     for ports in ("inputs", "pickups"))
+    force, pickup = (
+        np.concatenate([np.zeros(KEPT_MODES), reading(network[ports][0]["points"][0]) @ shapes])
+        for ports in ("inputs", "pickups")
+    )
     residues = (pickup @ vectors) * linalg.solve(vectors, force)
     heard = [i for i in np.argsort(poles.imag) if poles[i].imag > 2 * np.pi * 20]
     poles, residues = poles[heard], residues[heard]

@@ -23,7 +23,9 @@ TICK = {"version": 1, "modes": {"freq": [3000], "t60": [0.02], "pickups": [{"nam
 
 def environment(home):
     """Keeps the user's own state folder and keys out of the test."""
-    kept = {name: value for name, value in os.environ.items() if name not in ("TUTTI_KEY", "TUTTI_PLAYER_KEY")}
+    kept = {
+        name: value for name, value in os.environ.items() if name not in ("TUTTI_KEY", "TUTTI_PLAYER_KEY")
+    }
     return {**kept, "XDG_STATE_HOME": str(home)}
 
 
@@ -44,8 +46,16 @@ class Program:
         self.env = environment(folder / "home")
 
     def run(self, *words, **options):
-        return subprocess.run([TUTTI, *map(str, words)], cwd=self.folder, env=self.env, capture_output=True,
-                              text=True, errors="replace", timeout=4 * PATIENCE, **options)
+        return subprocess.run(
+            [TUTTI, *map(str, words)],
+            cwd=self.folder,
+            env=self.env,
+            capture_output=True,
+            text=True,
+            errors="replace",
+            timeout=4 * PATIENCE,
+            **options,
+        )
 
     def __call__(self, *words, **options):
         """What it prints. It must succeed."""
@@ -102,6 +112,7 @@ def bundle(unix_time, *packets):
 
 def parse(packet):
     """A reply as (address, argument, ...). Replies hold only i, f and s."""
+
     def text(at):
         end = packet.index(0, at)
         return packet[at:end].decode(), end // 4 * 4 + 4
@@ -163,8 +174,8 @@ class Client:
                     self.heard.append(self.receive())
                 except TimeoutError:
                     raise AssertionError(f"no {start} in {self.heard[-10:]}") from None
-            if self.heard[index][:len(start)] == start:
-                return self.heard.pop(index)[len(start):]
+            if self.heard[index][: len(start)] == start:
+                return self.heard.pop(index)[len(start) :]
             index += 1
 
     def sync(self):
@@ -208,7 +219,13 @@ class Server:
         self.state = folder / "state"
         self.recording_file = folder / "recording.wav"
         words = list(map(str, options))
-        defaults = {"--audio": "none", "--midi": "none", "--osc-port": 0, "--http-port": 0, "--state-dir": self.state}
+        defaults = {
+            "--audio": "none",
+            "--midi": "none",
+            "--osc-port": 0,
+            "--http-port": 0,
+            "--state-dir": self.state,
+        }
         if record:
             defaults["--record"] = self.recording_file
         for name, value in defaults.items():
@@ -217,8 +234,14 @@ class Server:
         self._out, self._err = folder / "stdout.txt", folder / "stderr.txt"
         self._clients = []
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = subprocess.Popen([*prefix, TUTTI, "serve", *words], stdin=subprocess.DEVNULL, stdout=out,
-                                            stderr=err, env={**environment(folder), **(env or {})}, **popen)
+            self.process = subprocess.Popen(
+                [*prefix, TUTTI, "serve", *words],
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
+                env={**environment(folder), **(env or {})},
+                **popen,
+            )
         try:
             self.osc_port, self.http_port = wait_until(self._ports, "the server to start")
         except BaseException:
@@ -227,7 +250,9 @@ class Server:
 
     def _ports(self):
         assert self.process.poll() is None, self.stderr
-        osc, http = re.search(r"OSC\D.*?\b(\d{4,5})\b", self.stdout), re.search(r"http://\S+:(\d+)", self.stdout)
+        osc, http = re.search(r"OSC\D.*?\b(\d{4,5})\b", self.stdout), re.search(
+            r"http://\S+:(\d+)", self.stdout
+        )
         return osc and http and (int(osc[1]), int(http[1]))
 
     @property

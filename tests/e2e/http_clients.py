@@ -38,8 +38,9 @@ def get(server, path, **options):
 
 
 def open_websocket(server, path="/", host="127.0.0.1", **options):
-    return websocket.create_connection(f"ws://{host}:{server.http_port}{path}", timeout=harness.PATIENCE,
-                                       http_no_proxy=[host], **options)
+    return websocket.create_connection(
+        f"ws://{host}:{server.http_port}{path}", timeout=harness.PATIENCE, http_no_proxy=[host], **options
+    )
 
 
 class WebSocketClient(harness.Client):

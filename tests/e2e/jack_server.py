@@ -28,8 +28,11 @@ class JackServer:
         self.folder = folder
         self.prefix = list(prefix)
         self.name, self._lock = _free_name()
-        self.env = {"JACK_DEFAULT_SERVER": self.name, "JACK_NO_START_SERVER": "1",
-                    "JACK_NO_AUDIO_RESERVATION": "1"}
+        self.env = {
+            "JACK_DEFAULT_SERVER": self.name,
+            "JACK_NO_START_SERVER": "1",
+            "JACK_NO_AUDIO_RESERVATION": "1",
+        }
         self.process = None
         self._programs = []
 
@@ -49,8 +52,9 @@ class JackServer:
             self._lock.close()
 
     def start(self, rate=48000, block=1024):
-        self.process = self.spawn("jackd", "-r", "-n", self.name,
-                                  "-d", "dummy", "-r", rate, "-p", block, "-P", 8, "-C", 2)
+        self.process = self.spawn(
+            "jackd", "-r", "-n", self.name, "-d", "dummy", "-r", rate, "-p", block, "-P", 8, "-C", 2
+        )
         self.await_port("system:playback_8")
         return self
 
@@ -58,8 +62,13 @@ class JackServer:
         """Starts a program for as long as the server lasts. What it prints is in `self.printed(program)`."""
         log = self.folder / f"{self.name}-{len(self._programs)}.txt"
         with log.open("w") as out:
-            program = subprocess.Popen([*self.prefix, *map(str, words)], env={**os.environ, **self.env},
-                                       stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+            program = subprocess.Popen(
+                [*self.prefix, *map(str, words)],
+                env={**os.environ, **self.env},
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=out,
+            )
         self._programs.append(program)
         return program
 
@@ -67,8 +76,14 @@ class JackServer:
         return (self.folder / f"{self.name}-{self._programs.index(program)}.txt").read_text()
 
     def run(self, *words, check=True):
-        return subprocess.run([*self.prefix, *map(str, words)], env={**os.environ, **self.env}, check=check,
-                              capture_output=True, text=True, timeout=PATIENCE).stdout
+        return subprocess.run(
+            [*self.prefix, *map(str, words)],
+            env={**os.environ, **self.env},
+            check=check,
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        ).stdout
 
     def patches(self):
         """The ports that each port is connected to."""
@@ -85,6 +100,7 @@ class JackServer:
 
     def connect(self, source, destination):
         """A port is listed a moment before its client is active and can be connected."""
+
         def connected():
             self.run("jack_connect", source, destination, check=False)
             return destination in self.patches().get(source, [])

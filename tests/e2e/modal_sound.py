@@ -19,8 +19,15 @@ def table(**fields):
 def string(max_freq=1300, **fields):
     """Harmonics of 200 Hz, with the shapes sin(n pi x)."""
     wire = {"name": "wire", "shape": "string", "gamma": 400, "b1": 0.5}
-    return network(**{"objects": [wire], "inputs": [port("pluck", "wire", 0.13)],
-                      "pickups": [port("ear", "wire", 0.07)], "maxFreq": max_freq, **fields})
+    return network(
+        **{
+            "objects": [wire],
+            "inputs": [port("pluck", "wire", 0.13)],
+            "pickups": [port("ear", "wire", 0.07)],
+            "maxFreq": max_freq,
+            **fields,
+        }
+    )
 
 
 def play(tutti, document, seconds, *events, channels=1, options=()):

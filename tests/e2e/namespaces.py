@@ -18,8 +18,11 @@ class Host:
     def __init__(self, stack, name, address):
         self.stack, self.address = stack, address
         setup = f"mount -t tmpfs none /run && hostname {name} && ip link set lo up && echo up && exec cat"
-        self.keeper = self._keep(["unshare", "--net", "--mount", "--uts", "sh", "-c", setup],
-                                 stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.keeper = self._keep(
+            ["unshare", "--net", "--mount", "--uts", "sh", "-c", setup],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
         if self.keeper.stdout.readline() != b"up\n":
             pytest.skip("making network namespaces needs root")
         self.prefix = ["nsenter", f"--target={self.keeper.pid}", "--net", "--mount", "--uts"]
@@ -35,22 +38,34 @@ class Host:
     def start_bus(self, folder):
         (folder / "bus.conf").write_text(BUS)
         self.run("mkdir /run/dbus")
-        bus = self._keep([*self.prefix, "dbus-daemon", "--nofork", "--print-address",
-                          f"--config-file={folder}/bus.conf"], stdout=subprocess.PIPE)
+        bus = self._keep(
+            [*self.prefix, "dbus-daemon", "--nofork", "--print-address", f"--config-file={folder}/bus.conf"],
+            stdout=subprocess.PIPE,
+        )
         assert bus.stdout.readline()
 
     def start_avahi(self, folder):
         (folder / "avahi.conf").write_text("[server]\nuse-ipv6=no\n")
         log = folder / "avahi.log"
         with log.open("w") as errors:
-            daemon = self._keep([*self.prefix, "avahi-daemon", "--no-drop-root", "--no-chroot",
-                                 "--no-rlimits", f"--file={folder}/avahi.conf"], stderr=errors)
+            daemon = self._keep(
+                [
+                    *self.prefix,
+                    "avahi-daemon",
+                    "--no-drop-root",
+                    "--no-chroot",
+                    "--no-rlimits",
+                    f"--file={folder}/avahi.conf",
+                ],
+                stderr=errors,
+            )
         wait_until(lambda: "startup complete" in log.read_text(), "avahi-daemon")
         return daemon
 
     @contextmanager
     def entered(self):
         """The sockets and threads that this thread makes meanwhile belong to the host."""
+
         def enter(namespace):
             assert ctypes.CDLL(None).setns(namespace.fileno(), 0) == 0
 

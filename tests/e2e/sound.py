@@ -16,7 +16,7 @@ def read(path):
 
 
 def during(samples, start, end, rate=RATE):
-    return samples[round(start * rate):round(end * rate)]
+    return samples[round(start * rate) : round(end * rate)]
 
 
 def decibels(level):

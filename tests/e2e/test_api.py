@@ -12,13 +12,19 @@ from http_clients import WebSocketClient, get, request
 
 PROTOBUF = "application/x-protobuf"
 # An ideal string has its modes at the multiples of gamma / 2, shaped as sines.
-STRING = {"version": 1, "modal": {"objects": [{"name": "s", "shape": "string", "gamma": 200, "b1": 2}],
-                                  "max_freq": 450}}
+STRING = {
+    "version": 1,
+    "modal": {"objects": [{"name": "s", "shape": "string", "gamma": 200, "b1": 2}], "max_freq": 450},
+}
 
 
 def protoc(direction, kind, file, data):
-    return subprocess.run(["protoc", f"-I{ROOT}", f"--{direction}=tutti.proto.{kind}", ROOT / "proto" / file],
-                          input=data, stdout=subprocess.PIPE, check=True).stdout
+    return subprocess.run(
+        ["protoc", f"-I{ROOT}", f"--{direction}=tutti.proto.{kind}", ROOT / "proto" / file],
+        input=data,
+        stdout=subprocess.PIPE,
+        check=True,
+    ).stdout
 
 
 def outcome(server, job):
@@ -119,9 +125,12 @@ def test_a_sketch_has_a_point_for_each_position(serve):
 
 def test_keys_give_roles(serve):
     server = serve("--key", "baton", "--player-key", "b&w")
-    for query, role, url_end in [("", "listener", "/"), ("?key=wrong", "listener", "/"),
-                                 ("?key=b%26w", "player", "#key=b%26w"),
-                                 ("?key=baton", "conductor", "#key=b%26w")]:
+    for query, role, url_end in [
+        ("", "listener", "/"),
+        ("?key=wrong", "listener", "/"),
+        ("?key=b%26w", "player", "#key=b%26w"),
+        ("?key=baton", "conductor", "#key=b%26w"),
+    ]:
         assert get(server, "/api/session" + query)["role"] == role
         assert get(server, "/api/join" + query)["url"].endswith(url_end)
         client = WebSocketClient(server, "/" + query)
@@ -132,12 +141,16 @@ def test_keys_give_roles(serve):
     assert request(server, "/api/jobs/s", "DELETE").status == 403
 
 
-@pytest.mark.parametrize("sent, answer", [
-    (b"/voice/p/strike\0,\0\0\0\r\n\r\n", b"HTTP/1.1 400"),
-    (b"GET /%zz HTTP/1.1\r\n\r\n", b"HTTP/1.1 400"),
-    (b"GET / HTTP/1.1\r\nCookie: " + b"x" * 100_000 + b"\r\n\r\n", b"HTTP/1.1 400"),
-    (b"PUT /api/jobs/j HTTP/1.1\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n", b"HTTP/1.1 100"),
-], ids=["osc", "escape", "long header", "continue"])
+@pytest.mark.parametrize(
+    "sent, answer",
+    [
+        (b"/voice/p/strike\0,\0\0\0\r\n\r\n", b"HTTP/1.1 400"),
+        (b"GET /%zz HTTP/1.1\r\n\r\n", b"HTTP/1.1 400"),
+        (b"GET / HTTP/1.1\r\nCookie: " + b"x" * 100_000 + b"\r\n\r\n", b"HTTP/1.1 400"),
+        (b"PUT /api/jobs/j HTTP/1.1\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n", b"HTTP/1.1 100"),
+    ],
+    ids=["osc", "escape", "long header", "continue"],
+)
 def test_an_odd_request_is_answered(serve, sent, answer):
     with socket.create_connection(("127.0.0.1", serve().http_port), PATIENCE) as peer:
         peer.sendall(sent)

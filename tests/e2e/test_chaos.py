@@ -21,29 +21,35 @@ def pitch_at(tutti, document, rate):
     return sound.peaks(late, rate=rate)[0]
 
 
-@pytest.mark.parametrize("name, settings", [
-    ("chaotic-lead", {"gate": 1, "chaos": 1, "freq": 55}),
-    ("chaotic-lead", {"gate": 1, "chaos": 1, "freq": 1760}),
-    ("chaotic-drone", {"freq": 110}),
-    ("tuned-circle-map", {"freq": 987.77}),
-    ("tuned-de-jong", {"freq": 329.63}),
-    ("tuned-logistic", {"freq": 2093}),
-])
+@pytest.mark.parametrize(
+    "name, settings",
+    [
+        ("chaotic-lead", {"gate": 1, "chaos": 1, "freq": 55}),
+        ("chaotic-lead", {"gate": 1, "chaos": 1, "freq": 1760}),
+        ("chaotic-drone", {"freq": 110}),
+        ("tuned-circle-map", {"freq": 987.77}),
+        ("tuned-de-jong", {"freq": 329.63}),
+        ("tuned-logistic", {"freq": 2093}),
+    ],
+)
 def test_a_tuned_voice_is_within_two_cents_at_every_rate(tutti, name, settings):
     for rate in RATES:
         assert abs(sound.cents(pitch_at(tutti, library(name, **settings), rate), settings["freq"])) < 2
 
 
-@pytest.mark.parametrize("name, settings", [
-    ("gutter", {"drive": 0, "1/drive": 2.2}),
-    ("hindmarsh-rose", {"current": 4.5}),
-    ("hindmarsh-rose-variation", {"dt": 0.1}),
-    ("lorenz", {"rho": 100}),
-    ("chua", {"alpha": 12.8}),
-    ("circle-map", {"omega": 0.21, "kappa": 0.3}),
-    ("de-jong", {"a": 0.9, "b": -2, "c": 0.6, "d": 0.1}),
-    ("logistic", {"r": 3.2}),
-])
+@pytest.mark.parametrize(
+    "name, settings",
+    [
+        ("gutter", {"drive": 0, "1/drive": 2.2}),
+        ("hindmarsh-rose", {"current": 4.5}),
+        ("hindmarsh-rose-variation", {"dt": 0.1}),
+        ("lorenz", {"rho": 100}),
+        ("chua", {"alpha": 12.8}),
+        ("circle-map", {"omega": 0.21, "kappa": 0.3}),
+        ("de-jong", {"a": 0.9, "b": -2, "c": 0.6, "d": 0.1}),
+        ("logistic", {"r": 3.2}),
+    ],
+)
 def test_a_free_voice_keeps_its_pitch_at_every_rate(tutti, name, settings):
     pitches = [pitch_at(tutti, library(name, **settings), rate) for rate in RATES]
     assert np.abs(sound.cents(pitches, pitches[0])).max() < 0.5
@@ -75,11 +81,18 @@ def test_bottom_plates_lie_within_four_hertz_of_the_octave(tutti):
 
 
 def test_what_sounds_into_a_pad_plays_that_pad(tutti):
-    stage = {"version": 1,
-             "voices": [{"name": "stick", "instrument": {"modes": {"freq": [900], "t60": [0.03]}},
-                         "settings": {"gain": 0}},
-                        {"name": "drum", "instrument": "ambi-drum"}],
-             "connections": [{"from": "stick", "to": "drum/3"}]}
+    stage = {
+        "version": 1,
+        "voices": [
+            {
+                "name": "stick",
+                "instrument": {"modes": {"freq": [900], "t60": [0.03]}},
+                "settings": {"gain": 0},
+            },
+            {"name": "drum", "instrument": "ambi-drum"},
+        ],
+        "connections": [{"from": "stick", "to": "drum/3"}],
+    }
     pads = tutti.render(stage, "--seconds", 1.5, "--channels", 8, score="0.1 /voice/stick/strike")
     assert np.flatnonzero(pads.any(axis=0)).tolist() == [2]
     assert np.abs(sound.cents(sound.peaks(pads[-48000:, 2], -20), A_MINOR[2])).min() < 2
@@ -108,11 +121,21 @@ def azimuths(ring):
 
 def test_voices_follow_one_logistic_orbit_round_the_ring(tutti):
     def path(number):
-        rule = {"source": f"/voice/paths/x{number}/signal", "target": "/voice/tone/aed/1",
-                "low": -170, "high": 170}
-        stage = {"version": 1, "layout": "ring-8", "mappings": [{"rules": [rule]}],
-                 "voices": [{"name": "paths", "instrument": "trajectories", "settings": {"rate": 1}},
-                            {"name": "tone", "instrument": "tuned-logistic", "settings": {"freq": 1000}}]}
+        rule = {
+            "source": f"/voice/paths/x{number}/signal",
+            "target": "/voice/tone/aed/1",
+            "low": -170,
+            "high": 170,
+        }
+        stage = {
+            "version": 1,
+            "layout": "ring-8",
+            "mappings": [{"rules": [rule]}],
+            "voices": [
+                {"name": "paths", "instrument": "trajectories", "settings": {"rate": 1}},
+                {"name": "tone", "instrument": "tuned-logistic", "settings": {"freq": 1000}},
+            ],
+        }
         return azimuths(tutti.render(stage, "--seconds", 9, score=""))
 
     leader, follower = path(1), path(2)  # Two steps apart.
@@ -129,15 +152,18 @@ def test_the_stage_of_orbits_visits_every_speaker(tutti):
     assert set(loudest) == set(range(8))
 
 
-@pytest.mark.parametrize("kind, complaint", [
-    ({"chaos": {}}, "system: must be hindmarsh_rose"),
-    ({"chaos": {"system": "lorenz", "tuned": True}}, "tuned: only circle_map"),
-    ({"chaos": {"system": "logistic", "paths": 9}}, "paths: must be between 1 and 8"),
-    ({"chaos": {"system": "logistic", "paths": 2, "tuned": True}}, "cannot be combined"),
-    ({"ambiDrum": {"pitches": [110, 5]}}, "pitches[1]: must be between 20 and 2200"),
-    ({"ambiDrum": {"pitches": [110] * 65}}, "65 pads are past the limit of 64"),
-    ({"waveguide": {"channels": 0}}, "channels: must be between 1 and 64"),
-    ({"waveguide": {"presets": [0, 100]}}, "presets[1]: must be between"),
-])
+@pytest.mark.parametrize(
+    "kind, complaint",
+    [
+        ({"chaos": {}}, "system: must be hindmarsh_rose"),
+        ({"chaos": {"system": "lorenz", "tuned": True}}, "tuned: only circle_map"),
+        ({"chaos": {"system": "logistic", "paths": 9}}, "paths: must be between 1 and 8"),
+        ({"chaos": {"system": "logistic", "paths": 2, "tuned": True}}, "cannot be combined"),
+        ({"ambiDrum": {"pitches": [110, 5]}}, "pitches[1]: must be between 20 and 2200"),
+        ({"ambiDrum": {"pitches": [110] * 65}}, "65 pads are past the limit of 64"),
+        ({"waveguide": {"channels": 0}}, "channels: must be between 1 and 64"),
+        ({"waveguide": {"presets": [0, 100]}}, "presets[1]: must be between"),
+    ],
+)
 def test_a_wrong_document_is_refused_with_its_cause(tutti, kind, complaint):
     assert complaint in tutti.error("check", tutti.save("wrong.json", {"version": 1, **kind}))

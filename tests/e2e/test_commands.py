@@ -9,17 +9,20 @@ def test_help_shows_examples(tutti, command):
     assert f"tutti {command}" in tutti(command, "--help").partition("Examples:")[2]
 
 
-@pytest.mark.parametrize("words, complaint", [
-    ([], "serve"),
-    (["render", "gong"], "--output"),
-    (["render", "gnog", "-o", "x.wav"], 'did you mean "gong"'),
-    (["render", "missing.json", "-o", "x.wav"], "missing.json: cannot read"),
-    (["render", "gong", "-o", "no/folder/x.wav"], "no/folder/x.wav: cannot write"),
-    (["render", "gong", "-o", "x.wav", "--channels", 129], "between 1 and 128"),
-    (["render", "gong", "-o", "x.wav", "--seconds", "1,5"], "must be a number"),
-    (["list", "--library", "nowhere"], "no such folder"),
-    (["serve", "--audio", "coreaudio"], "coreaudio"),
-])
+@pytest.mark.parametrize(
+    "words, complaint",
+    [
+        ([], "serve"),
+        (["render", "gong"], "--output"),
+        (["render", "gnog", "-o", "x.wav"], 'did you mean "gong"'),
+        (["render", "missing.json", "-o", "x.wav"], "missing.json: cannot read"),
+        (["render", "gong", "-o", "no/folder/x.wav"], "no/folder/x.wav: cannot write"),
+        (["render", "gong", "-o", "x.wav", "--channels", 129], "between 1 and 128"),
+        (["render", "gong", "-o", "x.wav", "--seconds", "1,5"], "must be a number"),
+        (["list", "--library", "nowhere"], "no such folder"),
+        (["serve", "--audio", "coreaudio"], "coreaudio"),
+    ],
+)
 def test_a_wrong_command_line_is_explained(tutti, words, complaint):
     assert complaint in tutti.error(*words)
 
@@ -27,7 +30,10 @@ def test_a_wrong_command_line_is_explained(tutti, words, complaint):
 def test_list_shows_the_library_with_the_users_own(tutti):
     tutti.save("own/instruments/mine.json", {**BELL, "description": "Mine \x1b[31m"})
     listing = tutti("list", "--library", "own")
-    assert all(name in listing for name in ("two-strings", "plate-five-strings", "noise", "ring-8", "touchosc", "Mine"))
+    assert all(
+        name in listing
+        for name in ("two-strings", "plate-five-strings", "noise", "ring-8", "touchosc", "Mine")
+    )
     assert "\x1b" not in listing
 
 
@@ -35,7 +41,10 @@ def test_send_prints_replies_and_fails_on_a_refusal(tutti, serve):
     server = serve("--key", "baton")
     send = ("send", "--port", server.osc_port)
     assert "conductor's key" in tutti.error(*send, "/graph/add", "b", "noise")
-    assert tutti(*send, "--key", "baton", "/graph/add", "b", tutti.save("bell.json", BELL)) == "/done /graph/add b\n"
+    assert (
+        tutti(*send, "--key", "baton", "/graph/add", "b", tutti.save("bell.json", BELL))
+        == "/done /graph/add b\n"
+    )
     assert tutti(*send, "/voice/b/aed", -30.5) == ""
     assert tutti(*send, "/voice/b/aed") == "/voice/b/aed -30.5 0 1\n"
     server.stop()

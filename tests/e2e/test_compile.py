@@ -67,8 +67,10 @@ def test_the_summary_counts_the_modes(compiler: Compiler) -> None:
 
 
 def residues(table: Json, source: int, pickup: int) -> Any:
-    gains = [np.array(port["real"]) + 1j * np.array(port["imag"])
-             for port in (table["inputs"][source], table["pickups"][pickup])]
+    gains = [
+        np.array(port["real"]) + 1j * np.array(port["imag"])
+        for port in (table["inputs"][source], table["pickups"][pickup])
+    ]
     return gains[0] * gains[1]
 
 
@@ -79,10 +81,14 @@ def test_every_format_holds_the_same_modes(compiler: Compiler, tmp_path: Path) -
     assert (tmp_path / "modes.csv").read_text() == compiler.output(TWO_STRINGS, "--csv")
 
     table = json.loads((tmp_path / "modes.json").read_text())
-    np.testing.assert_allclose([table["freq"], table["t60"], 2 * abs(residues(table, 0, 0))],
-                               [freq, t60, amplitude], rtol=1e-6)
-    decoded = subprocess.check_output(["protoc", "--decode=tutti.proto.ModeTable", "proto/mode_table.proto"],
-                                      input=(tmp_path / "modes.pb").read_bytes(), cwd=ROOT).decode()
+    np.testing.assert_allclose(
+        [table["freq"], table["t60"], 2 * abs(residues(table, 0, 0))], [freq, t60, amplitude], rtol=1e-6
+    )
+    decoded = subprocess.check_output(
+        ["protoc", "--decode=tutti.proto.ModeTable", "proto/mode_table.proto"],
+        input=(tmp_path / "modes.pb").read_bytes(),
+        cwd=ROOT,
+    ).decode()
     assert [float(line[5:]) for line in decoded.splitlines() if line.startswith("freq:")] == table["freq"]
 
     stems = ElementTree.parse(tmp_path / "modes.svg").find(".//*[@id='levels']")
@@ -122,16 +128,30 @@ def test_refusals_name_the_cause(compiler: Compiler) -> None:
 def pmlib_arguments() -> Json:
     string = {"dim": 1, "kappa": 1, "b1": 0.3, "b2": 0.0002}
     return {
-        "minFreq": 20, "maxFreq": 14000, "minT60": 0.01, "gain": 100, "incl": "yynn", "path": "unused.json",
+        "minFreq": 20,
+        "maxFreq": 14000,
+        "minT60": 0.01,
+        "gain": 100,
+        "incl": "yynn",
+        "path": "unused.json",
         "resonators": [
-            {"dim": 2, "gamma": 0, "kappa": 25, "b1": 90, "b2": 0.01,
-             "bc": "AllSidesSimplySupported", "epsilon": 1.6},
+            {
+                "dim": 2,
+                "gamma": 0,
+                "kappa": 25,
+                "b1": 90,
+                "b2": 0.01,
+                "bc": "AllSidesSimplySupported",
+                "epsilon": 1.6,
+            },
             {**string, "gamma": 440, "bc": "LeftSimplySupportedRightFree"},
-            {**string, "gamma": 440.5, "bc": "SF"}],
+            {**string, "gamma": 440.5, "bc": "SF"},
+        ],
         "connPointMatrix": [[[0.3, 0.4], [0.33, 0.42]], [1, 0], [0, 1]],
         "massMatrix": [[40, 80], [1, 0], [0, 2]],
         "excPointMatrix": [[0, 0], [0.13, 0.5], [0, 0.5]],
-        "readoutPointMatrix": [[[0.71, 0.23], 0, 0], [0, 0.3, 0], [0, 0, 0.7]]}
+        "readoutPointMatrix": [[[0.71, 0.23], 0, 0], [0, 0.3, 0], [0, 0, 0.7]],
+    }
 
 
 def test_pmlib_arguments_are_the_same_network(compiler: Compiler, tmp_path: Path) -> None:
@@ -149,25 +169,35 @@ def test_pmlib_filters_ring_as_the_table_does(compiler: Compiler) -> None:
     assert a1.shape == a2.shape == (3, 2, len(table["freq"]))
 
     impulse = signal.unit_impulse(500)
-    heard = sum(signal.lfilter([0, a1[2, 1, m], a2[2, 1, m]], [1, b1[m], b2[m]], impulse)
-                for m in range(len(b1)))
+    heard = sum(
+        signal.lfilter([0, a1[2, 1, m], a2[2, 1, m]], [1, b1[m], b2[m]], impulse) for m in range(len(b1))
+    )
     poles = -np.log(1000) / np.array(table["t60"]) + 2j * np.pi * np.array(table["freq"])
     velocity = 2 * (np.exp(np.outer(np.arange(499) / 48000, poles)) @ residues(table, 1, 2)).real
     np.testing.assert_allclose(heard, [0, *(100 / 48000 * velocity)], atol=1e-9)
     np.testing.assert_allclose(data["eigenvaluesPolar"]["angle"], poles.imag / 48000)
 
 
-@pytest.mark.parametrize("change, cause", [
-    ({"resonators": [{"dim": 1, "gamma": 1, "kappa": 0, "bc": "BothGlued"}]},
-     'resonators[0].bc: "BothGlued"'),
-    ({"resonators": [{"dim": 2, "gamma": -1, "kappa": 0}] + [{"dim": 1, "gamma": 1, "kappa": 0}] * 2},
-     "resonators[0].gamma: must be between"),
-    ({"massMatrix": [[1, 1]]}, "massMatrix: needs a row for each of the 3"),
-    ({"excPointMatrix": [[0.5], [0], [0]]}, "excPointMatrix[0][0]: must be [x, y]"),
-    ({"connPointMatrix": [[0, 0], [0.2, 0.4], [0.3, 0.5]], "massMatrix": [[0, 0], [1, 1], [1, 2]]},
-     "contradicts"),
-    ({"minFrek": 1}, 'did you mean "minFreq"'),
-])
+@pytest.mark.parametrize(
+    "change, cause",
+    [
+        (
+            {"resonators": [{"dim": 1, "gamma": 1, "kappa": 0, "bc": "BothGlued"}]},
+            'resonators[0].bc: "BothGlued"',
+        ),
+        (
+            {"resonators": [{"dim": 2, "gamma": -1, "kappa": 0}] + [{"dim": 1, "gamma": 1, "kappa": 0}] * 2},
+            "resonators[0].gamma: must be between",
+        ),
+        ({"massMatrix": [[1, 1]]}, "massMatrix: needs a row for each of the 3"),
+        ({"excPointMatrix": [[0.5], [0], [0]]}, "excPointMatrix[0][0]: must be [x, y]"),
+        (
+            {"connPointMatrix": [[0, 0], [0.2, 0.4], [0.3, 0.5]], "massMatrix": [[0, 0], [1, 1], [1, 2]]},
+            "contradicts",
+        ),
+        ({"minFrek": 1}, 'did you mean "minFreq"'),
+    ],
+)
 def test_wrong_pmlib_arguments_are_refused(compiler: Compiler, change: Json, cause: str) -> None:
     assert cause in compiler.refusal({**pmlib_arguments(), **change})
 
@@ -178,25 +208,47 @@ def random_network(chance: random.Random, with_plate: bool) -> Json:
 
     def random_object(name: str, shape: str) -> Json:
         gamma, kappa = (spread(150, 500), spread(8, 16)) if shape == "string" else (0, spread(15, 60))
-        return {"name": name, "shape": shape, "gamma": gamma, "kappa": kappa, "mass": spread(0.3, 3),
-                "b1": spread(0.3, 60), "b2": spread(1e-4, 0.03),
-                "boundary": "".join(chance.choices("CSF", k=4 if shape == "plate" else 2))}
+        return {
+            "name": name,
+            "shape": shape,
+            "gamma": gamma,
+            "kappa": kappa,
+            "mass": spread(0.3, 3),
+            "b1": spread(0.3, 60),
+            "b2": spread(1e-4, 0.03),
+            "boundary": "".join(chance.choices("CSF", k=4 if shape == "plate" else 2)),
+        }
 
     def point(on: Json) -> Json:
         edges = on["boundary"]
-        return {"object": on["name"], "at": [chance.randint(edges[i] != "F", 10 - (edges[i + 1] != "F")) / 10
-                                             for i in range(0, len(edges), 2)]}
+        return {
+            "object": on["name"],
+            "at": [
+                chance.randint(edges[i] != "F", 10 - (edges[i + 1] != "F")) / 10
+                for i in range(0, len(edges), 2)
+            ],
+        }
 
-    objects = [random_object(name, chance.choice(["string", "bar"])) for name in "abc"[:chance.randint(2, 3)]]
+    objects = [
+        random_object(name, chance.choice(["string", "bar"])) for name in "abc"[: chance.randint(2, 3)]
+    ]
     if with_plate:
-        objects[0] = {**random_object("a", "plate"), "aspect": spread(0.6, 1.6), "mass": spread(3, 10),
-                      "kappa": spread(40, 120)}
+        objects[0] = {
+            **random_object("a", "plate"),
+            "aspect": spread(0.6, 1.6),
+            "mass": spread(3, 10),
+            "kappa": spread(40, 120),
+        }
     joints = [{"from": point(a), "to": point(b)} for a, b in zip(objects, objects[1:])]
     joints += [{"from": point(chance.choice(objects))}, {"from": point(objects[0]), "to": point(objects[-1])}]
     springs: list[Json] = [{"stiffness": spread(1e4, 1e7)} if chance.random() < 0.3 else {} for _ in joints]
     ports = [{"name": name, "points": [point(chance.choice(objects))]} for name in ("here", "there")]
-    return {"objects": objects, "joints": [{**joint, **spring} for joint, spring in zip(joints, springs)],
-            "inputs": ports, "pickups": ports[::-1]}
+    return {
+        "objects": objects,
+        "joints": [{**joint, **spring} for joint, spring in zip(joints, springs)],
+        "inputs": ports,
+        "pickups": ports[::-1],
+    }
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -206,7 +258,7 @@ def test_a_random_network_agrees_with_a_dense_solve(compiler: Compiler, seed: in
     dense = dense_modes.solve(network)
     # The band ends in a wide gap, so that both must find the same number of modes.
     count = 12 + int(np.argmax(np.diff(np.log(dense.freq[11:20]))))
-    top = dense.freq[count - 1:count + 1].mean()
+    top = dense.freq[count - 1 : count + 1].mean()
     document = {"version": 1, "modal": {**network, "maxFreq": top, "minT60": 0}}
     freq, t60, amplitude = compiler.columns(document)
 

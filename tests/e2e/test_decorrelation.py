@@ -7,12 +7,13 @@ import sound
 from modal_sound import network, partials, play, string, table
 
 SHEET = {"name": "sheet", "shape": "plate", "kappa": 20, "aspect": 1.31, "b1": 1, "b2": 0.001}
-FREQUENCIES = np.round(100 * 1.05**np.arange(96))
+FREQUENCIES = np.round(100 * 1.05 ** np.arange(96))
 
 
 def struck(tutti, document, layout, speakers):
-    return play(tutti, document, 1, "0 hardness 0.9", "0 strike", channels=speakers,
-                options=("--layout", layout))
+    return play(
+        tutti, document, 1, "0 hardness 0.9", "0 strike", channels=speakers, options=("--layout", layout)
+    )
 
 
 def sheet(**decorrelation):
@@ -60,13 +61,18 @@ def test_each_mode_of_a_table_sounds_from_one_speaker(tutti):
     assert list(carried.sum(axis=0)) == [1] * 96 and list(carried.sum(axis=1)) == [12] * 8
 
 
-@pytest.mark.parametrize("document", [
-    sheet(method="heights", crossovers=[512, 2560]),
-    table(freq=list(FREQUENCIES), t60=[8], decorrelation={"method": "heights", "crossovers": [512, 2560]}),
-])
+@pytest.mark.parametrize(
+    "document",
+    [
+        sheet(method="heights", crossovers=[512, 2560]),
+        table(
+            freq=list(FREQUENCIES), t60=[8], decorrelation={"method": "heights", "crossovers": [512, 2560]}
+        ),
+    ],
+)
 def test_bands_go_to_heights(tutti, document):
     samples = sound.during(struck(tutti, document, "dome-24", 24), 0.02, 1)
-    power = np.abs(np.fft.rfft(samples.T * np.blackman(len(samples))))**2
+    power = np.abs(np.fft.rfft(samples.T * np.blackman(len(samples)))) ** 2
     bands = np.searchsorted([512, 2560], np.fft.rfftfreq(len(samples), 1 / sound.RATE))
     for speaker in range(24):
         assert power[speaker, bands == speaker // 8].sum() > 0.98 * power[speaker].sum(), speaker
@@ -84,11 +90,14 @@ def test_a_piece_for_three_rings_keeps_all_its_bands_on_one(tutti):
     assert np.array_equal(flat, struck(tutti, sheet(), "ring-8", 8))
 
 
-@pytest.mark.parametrize("document, cause", [
-    (sheet(object="sheat"), 'did you mean "sheet"'),
-    (sheet(crossovers=[500]), "only the method `heights`"),
-    (sheet(method="heights", crossovers=[500, 400]), "crossovers[1]: must be above"),
-    (table(freq=[100], t60=[1], decorrelation={"method": "pickups"}), "no object to place pickups on"),
-])
+@pytest.mark.parametrize(
+    "document, cause",
+    [
+        (sheet(object="sheat"), 'did you mean "sheet"'),
+        (sheet(crossovers=[500]), "only the method `heights`"),
+        (sheet(method="heights", crossovers=[500, 400]), "crossovers[1]: must be above"),
+        (table(freq=[100], t60=[1], decorrelation={"method": "pickups"}), "no object to place pickups on"),
+    ],
+)
 def test_a_wrong_decorrelation_is_refused_with_the_cause(tutti, document, cause):
     assert cause in tutti.error("check", tutti.save("wrong.json", document))

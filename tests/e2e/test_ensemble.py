@@ -72,8 +72,13 @@ def test_a_claim_keeps_others_off_until_the_conductor_overrules(serve):
     conductor.do("/voice/m/C4/strike")
 
     ann.do("/server/claim", "m")
-    for words in (["/norm/voice/m/gain", 0], ["/voice/*/gain", 0], ["/ramp", "/voice/m/gain", 0, 0],
-                  ["/after", 0, "/voice/m/gain", 0], ["/adm/obj/1/gain", 0]):
+    for words in (
+        ["/norm/voice/m/gain", 0],
+        ["/voice/*/gain", 0],
+        ["/ramp", "/voice/m/gain", 0, 0],
+        ["/after", 0, "/voice/m/gain", 0],
+        ["/adm/obj/1/gain", 0],
+    ):
         bob.send(*words)
         assert "claimed by ann" in bob.expect("/error")[1], words
     assert bob.get("/voice/m/gain") == (1,)
@@ -110,8 +115,15 @@ def test_keys_decide_the_role_and_stay_out_of_logs_and_files(serve, tmp_path):
     conductor.send("/graph/add", "b", BELL)
     conductor.expect("/done", "/graph/add")
 
-    for words in (["/graph/add", "x", "noise"], ["/graph/remove", "b"], ["/solver/compile", "j", "gong"],
-                  ["/record/start"], ["/stage/save", "s"], ["/stage/load", "empty"], ["/server/gain", 0]):
+    for words in (
+        ["/graph/add", "x", "noise"],
+        ["/graph/remove", "b"],
+        ["/solver/compile", "j", "gong"],
+        ["/record/start"],
+        ["/stage/save", "s"],
+        ["/stage/load", "empty"],
+        ["/server/gain", 0],
+    ):
         assert "conductor's key" in player.refusal(*words), words
     player.send("/after", 0, "/graph/remove", "b")
     assert "conductor's key" in player.expect("/error", "/graph/remove")[0]

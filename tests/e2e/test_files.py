@@ -10,7 +10,7 @@ from harness import BELL, ROOT
 INSTRUMENT = """{
   "version": 1,
   "description": "Café string",
-  "modal": {"objects": [{"name": "s", "shape": "string", "gamma": 440.5, "b1": 2, "boundary": "SS"}], "maxFreq": 4000},
+  "modal": {"objects": [{"name": "s", "shape": "string", "gamma": 440.5, "b1": 2, "boundary": "SS"}]},
   "settings": {"damping": 0.25}
 }
 """
@@ -36,8 +36,24 @@ def is_json(text):
 
 
 def shouted(text):
-    for word in ("version", "modal", "string", "gamma", "maxFreq", "settings", "damping", "voices", "vbap", "azimuth",
-                 "aed", "speakers", "/voice", "strike", "/ramp", "gain"):
+    for word in (
+        "version",
+        "modal",
+        "string",
+        "gamma",
+        "boundary",
+        "settings",
+        "damping",
+        "voices",
+        "vbap",
+        "azimuth",
+        "aed",
+        "speakers",
+        "/voice",
+        "strike",
+        "/ramp",
+        "gain",
+    ):
         text = text.replace(word, word.upper())
     return text.replace('"SS"', '"ss"')
 
@@ -50,10 +66,14 @@ WAYS = {
     "CR": lambda text: text.replace("\n", "\r"),
     "tabs and blank lines": lambda text: "\n\n" + text.replace("\n", "\t\n\n").replace(" 0.", "\t0."),
     "comments": lambda text: text.replace("\n", " // so\n" if is_json(text) else " # so\n"),
-    "trailing commas": lambda text: text.replace("\n}", ",\n}").replace("}]", "},]") if is_json(text)
+    "trailing commas": lambda text: text.replace("\n}", ",\n}").replace("}]", "},]")
+    if is_json(text)
     else text.replace("\n", ",\n"),
-    "numbers in quotes": lambda text: text.replace("440.5", '"440.5"').replace("60.5", '"60.5"')
-    .replace("[40.5", '["40.5"').replace(" 0.5", ' "0.5"').replace(": 1,", ': "1",'),
+    "numbers in quotes": lambda text: text.replace("440.5", '"440.5"')
+    .replace("60.5", '"60.5"')
+    .replace("[40.5", '["40.5"')
+    .replace(" 0.5", ' "0.5"')
+    .replace(": 1,", ': "1",'),
     "letter case": shouted,
 }
 
@@ -72,27 +92,42 @@ def test_a_file_as_people_save_it_reads_like_a_clean_one(tutti, way):
     assert tutti("check", "mine.json", "stage.json", "room.json", "score.txt").count(": ok") == 4
 
 
-@pytest.mark.parametrize("name, text, complaint", [
-    ("a.json", INSTRUMENT.replace("440.5", "440,5"), ["a.json:4", "decimal"]),
-    ("a.json", INSTRUMENT.replace("440.5", '"440,5"'), ["a.json:4", "gamma", "point"]),
-    ("a.json", INSTRUMENT.replace('"b1": 2', '"b1": 2, "B1": 3'), ["a.json:4", "B1"]),
-    ("a.json", INSTRUMENT.replace('"gamma"', '"gama"'), ["a.json:4", "objects[0].gama", 'did you mean "gamma"']),
-    ("a.json", INSTRUMENT.replace("440.5", '"NaN"'), ["a.json:4", "gamma"]),
-    ("a.json", INSTRUMENT.replace("440.5", "Infinity"), ["a.json:4", "Infinity is not JSON"]),
-    ("a.json", INSTRUMENT.replace('"string"', '"strnig"'), ["a.json:4", 'did you mean "string"']),
-    ("a.json", INSTRUMENT.replace("damping", "dampnig"), ["a.json:5", 'did you mean "damping"']),
-    ("a.json", INSTRUMENT.replace('"version": 1', '"version": 2'), ["a.json:2", "version 1, not 2"]),
-    ("a.json", INSTRUMENT.replace('"settings"', '"noise": {}, "settings"'), ["a.json:5", "only one"]),
-    ("a.json", INSTRUMENT[:-4], ["a.json:5"]),
-    ("a.json", "", ["a.json:1"]),
-    ("a.json", '{"library": "a"}', ["name itself"]),
-    ("a.json", '{"noise": {},\n"demo": ["0 /voice/main/color pink"]}', ["demo[0]", 'did you mean "colour"']),
-    ("a.json", STAGE.replace('"mine"', '"gnog"').replace("room", "quad"), ["a.json:4", 'did you mean "gong"']),
-    ("a.txt", "0 /a\n0,5 /b", ["a.txt:2", "point"]),
-    ("a.txt", "/voice/a/strike", ["a.txt:1", "time"]),
-    ("a.txt", '0 /graph/add a "{\n', ["a.txt:1", "not closed"]),
-    ("a.txt", "-1 /a", ["a.txt:1", "between 0"]),
-])
+@pytest.mark.parametrize(
+    "name, text, complaint",
+    [
+        ("a.json", INSTRUMENT.replace("440.5", "440,5"), ["a.json:4", "decimal"]),
+        ("a.json", INSTRUMENT.replace("440.5", '"440,5"'), ["a.json:4", "gamma", "point"]),
+        ("a.json", INSTRUMENT.replace('"b1": 2', '"b1": 2, "B1": 3'), ["a.json:4", "B1"]),
+        (
+            "a.json",
+            INSTRUMENT.replace('"gamma"', '"gama"'),
+            ["a.json:4", "objects[0].gama", 'did you mean "gamma"'],
+        ),
+        ("a.json", INSTRUMENT.replace("440.5", '"NaN"'), ["a.json:4", "gamma"]),
+        ("a.json", INSTRUMENT.replace("440.5", "Infinity"), ["a.json:4", "Infinity is not JSON"]),
+        ("a.json", INSTRUMENT.replace('"string"', '"strnig"'), ["a.json:4", 'did you mean "string"']),
+        ("a.json", INSTRUMENT.replace("damping", "dampnig"), ["a.json:5", 'did you mean "damping"']),
+        ("a.json", INSTRUMENT.replace('"version": 1', '"version": 2'), ["a.json:2", "version 1, not 2"]),
+        ("a.json", INSTRUMENT.replace('"settings"', '"noise": {}, "settings"'), ["a.json:5", "only one"]),
+        ("a.json", INSTRUMENT[:-4], ["a.json:5"]),
+        ("a.json", "", ["a.json:1"]),
+        ("a.json", '{"library": "a"}', ["name itself"]),
+        (
+            "a.json",
+            '{"noise": {},\n"demo": ["0 /voice/main/color pink"]}',
+            ["demo[0]", 'did you mean "colour"'],
+        ),
+        (
+            "a.json",
+            STAGE.replace('"mine"', '"gnog"').replace("room", "quad"),
+            ["a.json:4", 'did you mean "gong"'],
+        ),
+        ("a.txt", "0 /a\n0,5 /b", ["a.txt:2", "point"]),
+        ("a.txt", "/voice/a/strike", ["a.txt:1", "time"]),
+        ("a.txt", '0 /graph/add a "{\n', ["a.txt:1", "not closed"]),
+        ("a.txt", "-1 /a", ["a.txt:1", "between 0"]),
+    ],
+)
 def test_what_is_wrong_or_ambiguous_is_named_with_its_line(tutti, name, text, complaint):
     tutti.save(name, text)
     error = tutti.error("check", name)
@@ -106,7 +141,9 @@ def test_the_reference_instruments_load_unchanged(tutti):
 
 def test_a_name_that_looks_like_a_number_stays_a_name(tutti):
     tutti.save("bell.json", BELL)
-    samples = tutti.render("empty", "--library", ".", "--seconds", 0.1, score="0 /graph/add 007 bell\n0 /voice/007/strike")
+    samples = tutti.render(
+        "empty", "--library", ".", "--seconds", 0.1, score="0 /graph/add 007 bell\n0 /voice/007/strike"
+    )
     assert sound.peak(samples) > 0.05
 
 
@@ -147,5 +184,8 @@ def test_a_document_past_a_limit_is_refused_under_a_cap_on_memory_and_time(tutti
 def test_instruments_that_multiply_one_another_are_refused(tutti):
     for level in range(5):
         inner = f"level{level - 1}" if level else "noise"
-        tutti.save(f"level{level}.json", {"patch": {"voices": [{"name": f"v{k}", "instrument": inner} for k in range(64)]}})
+        tutti.save(
+            f"level{level}.json",
+            {"patch": {"voices": [{"name": f"v{k}", "instrument": inner} for k in range(64)]}},
+        )
     assert "limit of" in tutti.error("check", "level2.json", preexec_fn=capped)

@@ -10,8 +10,10 @@ import pytest
 from harness import BELL, PATIENCE, Client, bundle, message, wait_until
 from http_clients import WebSocketClient, get, open_websocket
 
-HANDSHAKE = (b"GET / HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
-             b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n")
+HANDSHAKE = (
+    b"GET / HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+    b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
+)
 
 
 @pytest.fixture
@@ -60,8 +62,14 @@ def test_what_a_flood_by_udp_loses_is_counted_and_told(server):
 
 
 def test_a_client_that_never_reads_is_dropped(server):
-    many = {"version": 1, "modes": {"freq": list(range(100, 4100)), "t60": [1] * 4000,
-                                    "pickups": [{"name": "main", "gains": [1] * 4000}]}}
+    many = {
+        "version": 1,
+        "modes": {
+            "freq": list(range(100, 4100)),
+            "t60": [1] * 4000,
+            "pickups": [{"name": "main", "gains": [1] * 4000}],
+        },
+    }
     server.bystander.do("/graph/add", "many", many)
     server.bystander.do("/server/subscribe", "/server/refused")
     deaf = server.client("deaf")
@@ -82,11 +90,15 @@ def test_what_was_whole_counts_when_a_client_vanishes_mid_message(server):
 def test_a_storm_of_half_made_connections_leaves_nothing_behind(server):
     before = descriptors(server)
     hello = message("/server/hello", "storm")
-    openings = [(server.osc_port, b""), (server.osc_port, struct.pack(">i", len(hello)) + hello + b"\0\0"),
-                (server.osc_port, b"\xc0/voice\xdb"),
-                (server.http_port, b"GET /api/library HTTP/1.1\r\n\r\n"),
-                (server.http_port, b"PUT /api/jobs/j HTTP/1.1\r\nContent-Length: 99\r\n\r\n{"),
-                (server.http_port, HANDSHAKE[:60]), (server.http_port, HANDSHAKE)]
+    openings = [
+        (server.osc_port, b""),
+        (server.osc_port, struct.pack(">i", len(hello)) + hello + b"\0\0"),
+        (server.osc_port, b"\xc0/voice\xdb"),
+        (server.http_port, b"GET /api/library HTTP/1.1\r\n\r\n"),
+        (server.http_port, b"PUT /api/jobs/j HTTP/1.1\r\nContent-Length: 99\r\n\r\n{"),
+        (server.http_port, HANDSHAKE[:60]),
+        (server.http_port, HANDSHAKE),
+    ]
     for turn in range(40):
         for port, opening in openings:
             peer = socket.create_connection(("127.0.0.1", port), PATIENCE)

@@ -9,8 +9,10 @@ from scipy.io import wavfile
 import sound
 from harness import wait_until
 
-MODES = {"version": 1, "modes": {"freq": [310, 740, 1530], "t60": [1, 1, 1],
-                                 "pickups": [{"name": "main", "gains": [1, 1, 1]}]}}
+MODES = {
+    "version": 1,
+    "modes": {"freq": [310, 740, 1530], "t60": [1, 1, 1], "pickups": [{"name": "main", "gains": [1, 1, 1]}]},
+}
 # Hann grains that overlap by half add up to their source.
 SEAMLESS = {"envelope": "hann", "duration": 0.1, "density": 20, "balance": 0, "amplitude": 1}
 
@@ -32,11 +34,19 @@ def heard(samples, start=0.2, end=0.7):
     return sorted(sound.peaks(sound.during(samples[:, 0], start, end), floor=-30))
 
 
-@pytest.mark.parametrize("name, rate, options", [
-    ("pluie d'été 雨.wav", 44100, ("-b", 16)), ("sounds/low.WAV", 8000, ("-b", 8)),
-    ("a.aiff", 96000, ("-b", 24)), ("a.flac", 22050, ("-b", 16)), ("a.ogg", 44100, ()),
-    ("a.caf", 384000, ("-e", "float")), ("a.au", 11025, ("-e", "u-law")),
-    ("a.w64", 48000, ("-e", "float", "-b", 64))])
+@pytest.mark.parametrize(
+    "name, rate, options",
+    [
+        ("pluie d'été 雨.wav", 44100, ("-b", 16)),
+        ("sounds/low.WAV", 8000, ("-b", 8)),
+        ("a.aiff", 96000, ("-b", 24)),
+        ("a.flac", 22050, ("-b", 16)),
+        ("a.ogg", 44100, ()),
+        ("a.caf", 384000, ("-e", "float")),
+        ("a.au", 11025, ("-e", "u-law")),
+        ("a.w64", 48000, ("-e", "float", "-b", 64)),
+    ],
+)
 def test_a_file_of_any_format_and_rate_keeps_its_pitch_and_level(tutti, name, rate, options):
     tones(tutti.folder / name, *options, rate=rate)
     document = granulator({"source": "file", "file": name.removeprefix("sounds/")})
@@ -64,16 +74,23 @@ def bad_files(folder):
     """Names, each with a part of the reason why it is refused."""
     for name in ("cut.wav", "cut.aiff", "cut.flac"):
         whole = tones(folder / name, "-b", 16).read_bytes()
-        (folder / name).write_bytes(whole[:len(whole) // 2])
+        (folder / name).write_bytes(whole[: len(whole) // 2])
     (folder / "text.wav").write_text("This is no sound, whatever its name says.")
     wavfile.write(folder / "empty.wav", 48000, np.zeros(0, np.int16))
     wavfile.write(folder / "nan.wav", 48000, np.array([0, np.nan, 0], np.float32))
     wavfile.write(folder / "long.wav", 100, np.zeros(60100, np.int16))
     outside = tones(folder.parent / "outside.wav")
     (folder / "link.wav").symlink_to(outside)
-    return {"cut.wav": "cut short", "cut.aiff": "cut short", "cut.flac": "seconds", "empty.wav": "no sound",
-            "text.wav": "cannot be read as sound", "nan.wav": "damaged", "long.wav": "limit of 600 seconds",
-            **dict.fromkeys(["missing.wav", "../outside.wav", str(outside), "link.wav"], "no sound file")}
+    return {
+        "cut.wav": "cut short",
+        "cut.aiff": "cut short",
+        "cut.flac": "seconds",
+        "empty.wav": "no sound",
+        "text.wav": "cannot be read as sound",
+        "nan.wav": "damaged",
+        "long.wav": "limit of 600 seconds",
+        **dict.fromkeys(["missing.wav", "../outside.wav", str(outside), "link.wav"], "no sound file"),
+    }
 
 
 def test_a_bad_file_is_refused_and_the_old_one_plays_on(serve, tmp_path):
@@ -90,7 +107,7 @@ def test_a_bad_file_is_refused_and_the_old_one_plays_on(serve, tmp_path):
     assert "no channel 2" in client.refusal("/voice/g/file-channel", 2)
     client.play_for(0.2)
     signal = server.recording()[:, 0]
-    steady = signal[sound.onsets(signal)[0] + 4800:-4800]
+    steady = signal[sound.onsets(signal)[0] + 4800 : -4800]
     assert sound.rms(steady) == pytest.approx(0.5 / 2**0.5, rel=0.01)
     assert sound.roughness(steady, 1000) < 1e-3
 
@@ -98,15 +115,21 @@ def test_a_bad_file_is_refused_and_the_old_one_plays_on(serve, tmp_path):
 def test_a_file_changes_while_it_plays(tutti):
     tones(tutti.folder / "a.wav")
     tones(tutti.folder / "b.wav", pitches=(600,))
-    samples = tutti.render(granulator({"source": "file", "file": "a.wav"}), "--seconds", 1.5,
-                           score="0.7 /voice/main/file b.wav")
+    samples = tutti.render(
+        granulator({"source": "file", "file": "a.wav"}), "--seconds", 1.5, score="0.7 /voice/main/file b.wav"
+    )
     assert heard(samples) + heard(samples, 0.9, 1.4) == pytest.approx([1000, 600], abs=0.1)
 
 
 def test_another_voice_is_granulated_and_frozen(tutti):
-    stage = {"version": 1, "connections": [{"from": "tone", "to": "g"}], "voices": [
-        {"name": "tone", "instrument": granulator({"frequency": 400}), "settings": {"gain": 0}},
-        {"name": "g", "instrument": granulator({"source": "input", "frequency": 880}, bufferSeconds=0.5)}]}
+    stage = {
+        "version": 1,
+        "connections": [{"from": "tone", "to": "g"}],
+        "voices": [
+            {"name": "tone", "instrument": granulator({"frequency": 400}), "settings": {"gain": 0}},
+            {"name": "g", "instrument": granulator({"source": "input", "frequency": 880}, bufferSeconds=0.5)},
+        ],
+    }
     score = "1 /voice/g/freeze on\n1.1 /voice/tone/frequency 1000\n2 /voice/g/freeze off"
     samples = tutti.render(stage, "--seconds", 3, score=score)
     strongest = [sound.peaks(sound.during(samples[:, 0], at, at + 0.5))[0] for at in (0.4, 1.4, 2.4)]
@@ -127,8 +150,10 @@ def test_grains_and_exciters_take_their_pitch_from_a_voice(tutti):
 
 def test_a_stage_can_tune_to_one_of_its_voices_from_the_start(tutti):
     tuned = {"resonator": "bell", "mode": 3, "drift": 0}
-    voices = [{"name": "bow", "instrument": "impulses", "settings": tuned},
-              {"name": "bell", "instrument": MODES}]
+    voices = [
+        {"name": "bow", "instrument": "impulses", "settings": tuned},
+        {"name": "bell", "instrument": MODES},
+    ]
     samples = tutti.render({"version": 1, "voices": voices}, "--seconds", 1, score="0 /voice/bell/gain 0")
     assert heard(samples)[0] == pytest.approx(1530, abs=0.2)
 
@@ -154,9 +179,15 @@ def test_thinning_is_reported(serve):
     wait_until(lambda: client.expect("/voice/g/thinned")[-1] == 0)
 
 
-@pytest.mark.parametrize("kind, fields, cause", [
-    ("grain", {"outputs": 0}, "outputs"), ("grain", {"outputs": 2, "overSpeakers": True}, "overSpeakers"),
-    ("grain", {"bufferSeconds": 1e9}, "bufferSeconds"), ("grain", {"maxGrains": 0}, "maxGrains"),
-    ("drops", {"outputs": 129}, "outputs")])
+@pytest.mark.parametrize(
+    "kind, fields, cause",
+    [
+        ("grain", {"outputs": 0}, "outputs"),
+        ("grain", {"outputs": 2, "overSpeakers": True}, "overSpeakers"),
+        ("grain", {"bufferSeconds": 1e9}, "bufferSeconds"),
+        ("grain", {"maxGrains": 0}, "maxGrains"),
+        ("drops", {"outputs": 129}, "outputs"),
+    ],
+)
 def test_a_field_out_of_range_is_named(tutti, kind, fields, cause):
     assert cause in tutti.error("check", tutti.save("bad.json", {"version": 1, kind: fields}))

@@ -108,19 +108,22 @@ def test_banks_change_while_it_plays(serve):
     assert cents_from_bank(server.recording()[-24000:-12000, 0], [700]) < 10
 
 
-@pytest.mark.parametrize("fields, complaint", [
-    ({"oscillators": 9}, "oscillators: must be between 1 and 8"),
-    ({"filters": 0}, "filters: must be between 1 and 24"),
-    ({"banks": [{"freq": [100] * 25}]}, "banks[0].freq: 25 filters are past the limit of 24"),
-    ({"banks": [{"freq": [100]}, {}]}, "banks[1].freq: needs at least one"),
-    ({"banks": [{"freq": [100, -5]}]}, "banks[0].freq[1]: must be between"),
-    ({"banks": [{"freq": [100], "gains": [1, 1]}]}, "banks[0].gains: has 2 numbers"),
-    ({"banks": [{"freq": [100]}] * 2, "oscillators": 3}, "2 banks for 3 oscillators"),
-    ({"banks": [{"freq": [100]}], "seed": 3}, "only one of"),
-    ({"modes": "noise"}, "noise"),
-    ({"oscillators": 2, "couplings": [{"from": 1, "to": 3}]}, "couplings[0].to: must be between 1 and 2"),
-    ({"couplings": [{"from": 1, "to": 2}] * 2}, "already coupled"),
-    ({"delay": 0}, "delay: must be between"),
-])
+@pytest.mark.parametrize(
+    "fields, complaint",
+    [
+        ({"oscillators": 9}, "oscillators: must be between 1 and 8"),
+        ({"filters": 0}, "filters: must be between 1 and 24"),
+        ({"banks": [{"freq": [100] * 25}]}, "banks[0].freq: 25 filters are past the limit of 24"),
+        ({"banks": [{"freq": [100]}, {}]}, "banks[1].freq: needs at least one"),
+        ({"banks": [{"freq": [100, -5]}]}, "banks[0].freq[1]: must be between"),
+        ({"banks": [{"freq": [100], "gains": [1, 1]}]}, "banks[0].gains: has 2 numbers"),
+        ({"banks": [{"freq": [100]}] * 2, "oscillators": 3}, "2 banks for 3 oscillators"),
+        ({"banks": [{"freq": [100]}], "seed": 3}, "only one of"),
+        ({"modes": "noise"}, "noise"),
+        ({"oscillators": 2, "couplings": [{"from": 1, "to": 3}]}, "couplings[0].to: must be between 1 and 2"),
+        ({"couplings": [{"from": 1, "to": 2}] * 2}, "already coupled"),
+        ({"delay": 0}, "delay: must be between"),
+    ],
+)
 def test_a_wrong_document_is_refused_with_its_cause(tutti, fields, complaint):
     assert complaint in tutti.error("check", tutti.save("wrong.json", gutter(**fields)))

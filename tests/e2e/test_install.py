@@ -11,7 +11,9 @@ import sound
 @pytest.fixture(scope="module")
 def prefix(tmp_path_factory):
     folder = tmp_path_factory.mktemp("installed here")
-    subprocess.run(["cmake", "--install", harness.TUTTI.parent, "--prefix", folder], check=True, capture_output=True)
+    subprocess.run(
+        ["cmake", "--install", harness.TUTTI.parent, "--prefix", folder], check=True, capture_output=True
+    )
     return folder
 
 
@@ -26,18 +28,23 @@ def test_the_installed_program_renders_serves_and_is_documented(prefix, monkeypa
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as page:
         assert b"app.js" in page.read()
 
-    subprocess.run(["protoc", "-I", prefix / "share" / "tutti", "-o", "/dev/null", "proto/stage.proto"], check=True)
+    subprocess.run(
+        ["protoc", "-I", prefix / "share" / "tutti", "-o", "/dev/null", "proto/stage.proto"], check=True
+    )
     manual = (prefix / "share" / "man" / "man1" / "tutti.1").read_text()
     assert ".SS tutti render" in manual and r"\-\-state\-dir" in manual
     unit = (prefix / "lib" / "systemd" / "system" / "tutti.service").read_text()
     assert f"ExecStart={prefix}/bin/tutti serve" in unit and "LimitRTPRIO" in unit
 
     def completions(*words):
-        script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _tutti "$1" "${@: -1}" "${@: -2:1}"; ' \
-                 'echo "${COMPREPLY[@]}"'
+        script = (
+            'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _tutti "$1" "${@: -1}" "${@: -2:1}"; '
+            'echo "${COMPREPLY[@]}"'
+        )
         file = prefix / "share" / "bash-completion" / "completions" / "tutti"
-        return subprocess.check_output(["bash", "-c", script, file, harness.TUTTI, *words], text=True, cwd=prefix,
-                                       env=tutti.env).split()
+        return subprocess.check_output(
+            ["bash", "-c", script, file, harness.TUTTI, *words], text=True, cwd=prefix, env=tutti.env
+        ).split()
 
     assert completions("ren") == ["render"]
     assert completions("serve", "--res") == ["--resume"]

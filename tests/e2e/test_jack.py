@@ -12,8 +12,14 @@ from jack_server import JackServer
 
 PITCHES = [200 + 100 * k for k in range(8)]
 # Output k rings on at its own pitch.
-CHORD = {"version": 1, "modes": {"freq": PITCHES, "t60": [1000], "pickups": [
-    {"name": f"p{k}", "gains": row} for k, row in enumerate(np.eye(8).tolist())]}}
+CHORD = {
+    "version": 1,
+    "modes": {
+        "freq": PITCHES,
+        "t60": [1000],
+        "pickups": [{"name": f"p{k}", "gains": row} for k, row in enumerate(np.eye(8).tolist())],
+    },
+}
 OUTPUTS = [f"tutti:out_{k + 1}" for k in range(8)]
 
 
@@ -60,6 +66,22 @@ def test_an_input_reaches_a_voice(jack, serve):
     jack.connect("click:240_bpm", "tutti:in_2")
     wait_until(lambda: client.get("/voice/chord/p1/level")[0] > 1e-4, "the click to excite its mode")
     assert client.get("/in/1/level") == (0,)
+
+
+def test_an_input_plays_a_drum_pad_and_is_granulated(jack, serve):
+    jack.start()
+    client = serve("--audio", "jack", "--inputs", 1, env=jack.env).client()
+    client.do("/graph/add", "drum", "ambi-drum")
+    client.do("/graph/add", "cloud", "poseidon", {"source": "input", "density": 200})
+    client.do("/graph/connect", "in/1", "drum/3")
+    client.do("/graph/connect", "in/1", "cloud")
+    client.play_for(0.2)
+    assert client.get("/voice/drum/level") == client.get("/voice/cloud/level") == (0,)
+    jack.spawn("jack_metro", "-b", 240, "-f", 300, "-n", "click")
+    jack.connect("click:240_bpm", "tutti:in_1")
+    wait_until(lambda: client.get("/voice/drum/3/level")[0] > 1e-3, "the pad")
+    wait_until(lambda: client.get("/voice/cloud/level")[0] > 1e-3, "the grains")
+    assert client.get("/voice/drum/4/level") == (0,)
 
 
 def test_128_channels_each_way_get_ports_past_the_devices(jack, serve):
@@ -125,7 +147,7 @@ def test_new_buffer_sizes_leave_the_sound_unbroken(jack, serve):
         client.play_for(0.1)
     assert_chord_sounds(jack)
     signal = server.recording()[:, 0]
-    ringing = signal[sound.onsets(signal)[0] + 4800:-24000]
+    ringing = signal[sound.onsets(signal)[0] + 4800 : -24000]
     assert sound.roughness(ringing, PITCHES[0]) < 1e-4 * sound.peak(ringing)
 
 

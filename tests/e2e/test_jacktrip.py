@@ -40,8 +40,14 @@ def test_a_strike_arrives_on_the_right_players_channel(serve, tmp_path):
         hall.run("mount", "-t", "tmpfs", "jack", "/dev/shm")
         hall.start().spawn("jacktrip", "-S", "-p", 5, "-z")
         wait_until(lambda: ":4464" in hall.run("ss", "-ltn"), "the hub")
-        voices = [{"name": name, "instrument": {"modes": {"freq": [pitch], "t60": [1000]}},
-                   "settings": {"channel": 5 + k}} for k, (name, pitch) in enumerate(PLAYERS.items())]
+        voices = [
+            {
+                "name": name,
+                "instrument": {"modes": {"freq": [pitch], "t60": [1000]}},
+                "settings": {"channel": 5 + k},
+            }
+            for k, (name, pitch) in enumerate(PLAYERS.items())
+        ]
         stage = tmp_path / "stage.json"
         stage.write_text(json.dumps({"version": 1, "layout": "quad", "voices": voices}))
         server = serve(stage, "--audio", "jack", "--channels", 6, env=hall.env, prefix=enter)

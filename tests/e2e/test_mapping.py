@@ -34,7 +34,9 @@ def test_one_source_drives_many_targets_through_ranges_and_curves(client):
         assert client.do(*chatter) == []
 
 
-@pytest.mark.parametrize("how, expected", [("latest", 0.25), ("mean", 0.375), ("product", 0.125), ("max", 0.5)])
+@pytest.mark.parametrize(
+    "how, expected", [("latest", 0.25), ("mean", 0.375), ("product", 0.125), ("max", 0.5)]
+)
 def test_many_sources_drive_one_target(client, how, expected):
     for source in ("/left", "/right"):
         client.do("/map/add", source, "/voice/a/spread")
@@ -70,22 +72,38 @@ def test_a_controller_is_told_of_others_changes_on_its_own_port(serve):
 
 def test_the_poseidons_sliders_are_cc_12_to_21(serve):
     client = serve("poseidon", "--mapping", "poseidon-midi").client()
-    names = [name + part for name in ("duration", "density", "frequency", "amplitude", "pan") for part in ("", "-spread")]
+    names = [
+        name + part
+        for name in ("duration", "density", "frequency", "amplitude", "pan")
+        for part in ("", "-spread")
+    ]
     for number in range(12, 22):
         client.do(f"/midi/cc/5/{number}", number / 32)
     assert [client.get(f"/norm/voice/main/{name}")[0] * 32 for name in names] == pytest.approx(range(12, 22))
 
 
 def test_a_level_triggers_once_for_each_rise_and_can_drive_a_parameter(tutti):
-    stage = {"voices": [{"name": "drum", "instrument": TICK, "settings": {"gain": 0}},
-                        {"name": "echo", "instrument": TICK, "settings": {"channel": 1}},
-                        {"name": "air", "instrument": "noise", "settings": {"channel": 2}}],
-             "mappings": [{"rules": [{"source": "/voice/drum/level", "target": "/voice/echo/strike", "threshold": 0.05},
-                                     {"source": "/voice/drum/level", "target": "/voice/air/gain", "high": 1, "low": 0}]}]}
+    stage = {
+        "voices": [
+            {"name": "drum", "instrument": TICK, "settings": {"gain": 0}},
+            {"name": "echo", "instrument": TICK, "settings": {"channel": 1}},
+            {"name": "air", "instrument": "noise", "settings": {"channel": 2}},
+        ],
+        "mappings": [
+            {
+                "rules": [
+                    {"source": "/voice/drum/level", "target": "/voice/echo/strike", "threshold": 0.05},
+                    {"source": "/voice/drum/level", "target": "/voice/air/gain", "high": 1, "low": 0},
+                ]
+            }
+        ],
+    }
     score = "0.5 /voice/drum/strike 1\n1 /voice/drum/strike 0.01\n1.5 /voice/drum/strike 1"
     samples = tutti.render(stage, "--seconds", 2, score=score)
     assert sound.onsets(samples[:, 0], 1e-4) / sound.RATE == pytest.approx([0.505, 1.505], abs=0.006)
-    assert sound.rms(sound.during(samples[:, 1], 0.5, 0.55)) > 100 * sound.rms(sound.during(samples[:, 1], 0.9, 0.95))
+    assert sound.rms(sound.during(samples[:, 1], 0.5, 0.55)) > 100 * sound.rms(
+        sound.during(samples[:, 1], 0.9, 0.95)
+    )
 
 
 def test_a_preset_glides_back_the_short_way_round(client):
@@ -95,7 +113,9 @@ def test_a_preset_glides_back_the_short_way_round(client):
     client.do("/voice/a/aed", -170, 0)
     client.send("/preset/recall", "home", 1)
     seen = []
-    wait_until(lambda: seen.append(client.get("/voice/a/aed")[0]) or client.get("/voice/b/gain") == (1,), "the glide")
+    wait_until(
+        lambda: seen.append(client.get("/voice/a/aed")[0]) or client.get("/voice/b/gain") == (1,), "the glide"
+    )
     assert min(map(abs, seen)) >= 170 and len(set(seen)) > 3
     assert client.get("/voice/a/aed") == (170, 0, 1)
     assert 'did you mean "home"' in client.refusal("/preset/recall", "hoem")

@@ -16,7 +16,7 @@ STRIKE = "0 /voice/main/strike"
 def ring_modes(joined):
     """Of `string-ring` with so many devices holding, as a plain linear network: what its strike can reach."""
     masses, springs = [1.0] * (8 + 6 * min(joined, 2)), []
-    for first, last in ((0, 7), (8, 13), (14, 19))[:joined + 1]:
+    for first, last in ((0, 7), (8, 13), (14, 19))[: joined + 1]:
         springs += [(i, i + 1, 0.05) for i in range(first, last)]
     for a, b in ((7, 8), (13, 14), (19, 2))[:joined]:
         carrier = len(masses)
@@ -65,14 +65,16 @@ def loudness(tutti, seconds, **settings):
 
 @pytest.mark.parametrize("period", [8, 5])
 def test_the_strings_play_groups_that_recur_with_the_swing(tutti, period):
-    levels = np.maximum(loudness(tutti, 3 * period, F=1 / period)[10 * period:], -70)
+    levels = np.maximum(loudness(tutti, 3 * period, F=1 / period)[10 * period :], -70)
     assert levels.max() > max(-25, levels.min() + 25)
     lags = np.arange(20, 28 * period)
     likeness = np.array([np.corrcoef(levels[:-lag], levels[lag:])[0, 1] for lag in lags])
     assert likeness.max() > 0.8 and abs(lags[likeness.argmax()] - 20 * period) <= 2
     # The strings pass each other twice a period.
     assert likeness[lags == 10 * period] > 0.5 and likeness[lags == 15 * period] < 0
-    assert np.abs(levels[:-20 * period] - levels[20 * period:]).max() > 1, "no two groups are quite the same"
+    assert (
+        np.abs(levels[: -20 * period] - levels[20 * period :]).max() > 1
+    ), "no two groups are quite the same"
 
 
 def test_each_control_of_the_strings_does_what_the_paper_says(tutti):
@@ -111,8 +113,9 @@ def test_the_bow_sustains_a_tone_that_grows_with_its_speed(tutti):
 def test_a_phone_bows_with_coarse_positions(tutti):
     """Thirty messages a second, rounded to two decimals."""
     score = "\n".join(f"{1 + i / 30:.4f} /voice/main/bow/position {i / 15 - 1:.2f}" for i in range(31))
-    signal = tutti.render({"library": "bowed-string", "settings": {"bow/position": -1}}, "--seconds", 2,
-                          score=score)[:, 0]
+    signal = tutti.render(
+        {"library": "bowed-string", "settings": {"bow/position": -1}}, "--seconds", 2, score=score
+    )[:, 0]
     assert sound.peak(during(signal, 0, 1)) < 1e-4
     assert_bowed(during(signal, 1.5, 2), 196)
 
@@ -130,33 +133,46 @@ def test_the_pick_plucks_the_modes_of_the_mesh(tutti):
 
 
 def test_a_strike_at_the_very_start_is_whole(tutti):
-    first, later = (tutti.render("plucked-mesh", "--seconds", 0.2, score=f"{at} /voice/main/strike")
-                    for at in (0, 0.1))
+    first, later = (
+        tutti.render("plucked-mesh", "--seconds", 0.2, score=f"{at} /voice/main/strike") for at in (0, 0.1)
+    )
     assert sound.peak(first) > 0.05
     assert during(first, 0, 0.1) == pytest.approx(during(later, 0.1, 0.2), abs=1e-6)
 
 
 def test_another_voice_drives_an_input(tutti):
-    wire = {"bodies": [{"name": "wire", "masses": 20, "pitch": 300, "decay": 1}],
-            "inputs": [{"name": "in", "points": ["wire@0.4"]}], "outputs": [{"points": ["wire@0.5"]}]}
-    stage = {"voices": [{"name": "noise", "instrument": "noise", "settings": {"gain": 0}},
-                        {"name": "wire", "instrument": {"mass": wire}}],
-             "connections": [{"from": "noise", "to": "wire/in"}]}
+    wire = {
+        "bodies": [{"name": "wire", "masses": 20, "pitch": 300, "decay": 1}],
+        "inputs": [{"name": "in", "points": ["wire@0.4"]}],
+        "outputs": [{"points": ["wire@0.5"]}],
+    }
+    stage = {
+        "voices": [
+            {"name": "noise", "instrument": "noise", "settings": {"gain": 0}},
+            {"name": "wire", "instrument": {"mass": wire}},
+        ],
+        "connections": [{"from": "noise", "to": "wire/in"}],
+    }
     assert sound.peaks(tutti.render(stage, "--seconds", 2)[:, 0])[0] == pytest.approx(300, abs=3)
 
 
 def test_an_unstable_network_is_refused_at_its_line(tutti):
-    tutti.save("wild.json", '{"version": 1, "mass": {"outputs": [{"points": ["wire.1"]}],\n'
-                            '"bodies": [{"name": "wire", "masses": 100,\n"k": 3}]}}')
+    tutti.save(
+        "wild.json",
+        '{"version": 1, "mass": {"outputs": [{"points": ["wire.1"]}],\n'
+        '"bodies": [{"name": "wire", "masses": 100,\n"k": 3}]}}',
+    )
     error = tutti.error("check", "wild.json")
-    assert "wild.json:3: mass.bodies[0].k: \"wire\" would be unstable" in error and "hold is 1.184" in error
+    assert 'wild.json:3: mass.bodies[0].k: "wire" would be unstable' in error and "hold is 1.184" in error
 
 
 def test_a_parameter_is_held_where_the_network_is_stable(serve):
     client = serve().client()
-    cell = {"parameters": [{"name": "K", "value": 0.01, "min": 0, "max": 100}],
-            "points": [{"name": "p", "type": "CEL", "k": "K", "z": 0.001, "x": 1}],
-            "outputs": [{"points": ["p"]}]}
+    cell = {
+        "parameters": [{"name": "K", "value": 0.01, "min": 0, "max": 100}],
+        "points": [{"name": "p", "type": "CEL", "k": "K", "z": 0.001, "x": 1}],
+        "outputs": [{"points": ["p"]}],
+    }
     replies = client.do("/graph/add", "cell", {"version": 1, "mass": cell})
     assert any(reply[0] == "/warning" and "K is held between" in reply[2] for reply in replies)
     client.do("/voice/cell/K", 100)
@@ -180,9 +196,11 @@ def test_subscribers_hear_links_stick_and_break(serve):
 
 def test_a_chattering_link_is_reported_at_a_bounded_rate(serve):
     client = serve().client()
-    buzz = {"points": [{"name": "p", "type": "CEL", "pitch": 3000, "z": 0, "x": 1}],
-            "outputs": [{"points": ["p"]}],
-            "links": [{"name": "buzz", "type": "BUT", "from": "p", "to": "ground", "k": 1e-4}]}
+    buzz = {
+        "points": [{"name": "p", "type": "CEL", "pitch": 3000, "z": 0, "x": 1}],
+        "outputs": [{"points": ["p"]}],
+        "links": [{"name": "buzz", "type": "BUT", "from": "p", "to": "ground", "k": 1e-4}],
+    }
     client.do("/graph/add", "v", {"version": 1, "mass": buzz})
     start = time.monotonic()
     client.send("/server/subscribe", "/voice/v/stuck", "/voice/v/broken")
@@ -200,8 +218,9 @@ def test_positions_follow_the_sketch(serve):
         sketch = json.load(response)
     names = [point["name"] for point in sketch["points"]]
     assert len(names) == 23 * 17 + 1
-    assert [(names[link["from"]], names[link["to"]]) for link in sketch["links"] if link["name"]] == \
-        [("pick", "skin.7.5")]
+    assert [(names[link["from"]], names[link["to"]]) for link in sketch["links"] if link["name"]] == [
+        ("pick", "skin.7.5")
+    ]
 
     def position(name):
         return client.get("/voice/mesh/positions")[names.index(name)]

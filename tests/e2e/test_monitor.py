@@ -68,7 +68,7 @@ def test_the_master_arrives_sample_for_sample(serve):
     recorded = server.recording()
     starts = np.flatnonzero(recorded[:, 0] == heard[0, 0])
     assert sound.rms(heard) > 1e-3
-    assert any(np.array_equal(recorded[start:start + len(heard)], heard) for start in starts)
+    assert any(np.array_equal(recorded[start : start + len(heard)], heard) for start in starts)
 
 
 def test_each_listener_hears_their_own_mix(serve):
@@ -106,9 +106,14 @@ def test_opus_keeps_pitch_level_and_side(serve, rate):
 def test_a_wrong_mix_is_refused_and_changes_nothing(serve):
     listener = Listener(serve())
     listener.choose(format="float32")
-    for mix, cause in [({"format": "mp3"}, "opus"), ({"master": -1}, "master"), ({"mastre": 1}, "mastre"),
-                       ({"outputs": ["p"]}, "object"), ({"outputs": {"p": "loud"}}, "number"),
-                       ({"outputs": {f"v{k}": 1 for k in range(17)}}, "limit of 16")]:
+    for mix, cause in [
+        ({"format": "mp3"}, "opus"),
+        ({"master": -1}, "master"),
+        ({"mastre": 1}, "mastre"),
+        ({"outputs": ["p"]}, "object"),
+        ({"outputs": {"p": "loud"}}, "number"),
+        ({"outputs": {f"v{k}": 1 for k in range(17)}}, "limit of 16"),
+    ]:
         assert cause in listener.choose(**mix)["error"]
     assert len(listener.packet()) == 480 * 2 * 4
 

@@ -62,9 +62,13 @@ def test_a_large_tree_stays_whole_while_voices_come_and_go(server):
 
 
 def test_each_kind_of_address_is_told_apart(server):
-    for path, access, tags in [("/voice/bell/gain", 3, ["parameter"]), ("/voice/bell/strike", 2, ["trigger"]),
-                               ("/graph/add", 2, ["command", "conductor"]), ("/voice/bell", 0, None),
-                               ("/voice/bell/level", 1, ["reading", "restless"])]:
+    for path, access, tags in [
+        ("/voice/bell/gain", 3, ["parameter"]),
+        ("/voice/bell/strike", 2, ["trigger"]),
+        ("/graph/add", 2, ["command", "conductor"]),
+        ("/voice/bell", 0, None),
+        ("/voice/bell/level", 1, ["reading", "restless"]),
+    ]:
         node = get(server, path)
         assert (node["ACCESS"], node.get("TAGS")) == (access, tags)
     assert get(server, "/voice/bell/aed")["UNIT"][0] == "angle.degree"

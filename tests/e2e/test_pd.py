@@ -14,8 +14,12 @@ def pd(folder, patch):
     file, console = folder / "test.pd", folder / "console.txt"
     file.write_text(patch)
     with console.open("w") as out:
-        process = subprocess.Popen(["pd", "-nogui", "-noaudio", "-nomidi", "-noprefs", "-nrt", "-stderr",
-                                    "-path", KIT, file], stdin=subprocess.DEVNULL, stdout=out, stderr=out)
+        process = subprocess.Popen(
+            ["pd", "-nogui", "-noaudio", "-nomidi", "-noprefs", "-nrt", "-stderr", "-path", KIT, file],
+            stdin=subprocess.DEVNULL,
+            stdout=out,
+            stderr=out,
+        )
     try:
         yield console.read_text
     finally:

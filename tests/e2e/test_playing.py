@@ -21,7 +21,7 @@ def test_oscsend_sounds_the_network_at_its_reference_frequencies(serve):
     wait_until(lambda: client.get("/graph/voices") and client.get("/voice/p/level")[0] > 0, "the strike")
     client.play_for(2.1)
     signal = server.recording()[:, 0]
-    signal = signal[sound.onsets(signal)[0]:][:2 * sound.RATE]
+    signal = signal[sound.onsets(signal)[0] :][: 2 * sound.RATE]
 
     assert -25 < sound.decibels(sound.peak(signal)) < -3
     table = np.genfromtxt(REFERENCE / "plate-five-strings.csv", delimiter=",", names=True)
@@ -34,8 +34,13 @@ def test_oscsend_sounds_the_network_at_its_reference_frequencies(serve):
 def test_parameters_are_clamped_coerced_and_read_back(serve):
     client = serve().client()
     assert ("/done", "/graph/add", "b") in client.do("/graph/add", "b", BELL)
-    for address, given, expected in [("gain", [99], [4]), ("gain", ["0.5"], [0.5]), ("aed", [30, 10], [30, 10, 1]),
-                                     ("aed", [270], [-90, 10, 1]), ("mute", [0.9], [1])]:
+    for address, given, expected in [
+        ("gain", [99], [4]),
+        ("gain", ["0.5"], [0.5]),
+        ("aed", [30, 10], [30, 10, 1]),
+        ("aed", [270], [-90, 10, 1]),
+        ("mute", [0.9], [1]),
+    ]:
         client.do(f"/voice/b/{address}", *given)
         assert client.get(f"/voice/b/{address}") == pytest.approx(expected)
     client.do("/voice/b/aed/2", 45)
@@ -49,25 +54,27 @@ def test_parameters_are_clamped_coerced_and_read_back(serve):
 def test_refusals_name_the_cause_and_change_nothing(serve):
     client = serve().client()
     client.do("/graph/add", "bell", BELL, {"gain": 0.5})
-    for words, cause in [(["/voice/bel/strike"], 'did you mean "bell"'),
-                         (["/voice/bell/dampnig", 1], 'did you mean "damping"'),
-                         (["/grahp/add"], 'did you mean "graph"'),
-                         (["/voice/bell/gain", "loud"], "must be a number"),
-                         (["/voice/bell/gain", float("nan")], "finite"),
-                         (["/voice/bell/gain", 1, 2], "takes 1 value"),
-                         (["/voice/bell/channel", 9], "9"),
-                         (["/graph/add", "bell", "plate-five-string"], 'did you mean "plate-five-strings"'),
-                         (["/graph/add", "bell", '{"modes": {\n"frq": []}}'], ":2: modes.frq"),
-                         (["/graph/add", "bell", BELL, {"gian": 1}], 'did you mean "gain"'),
-                         (["/graph/add", "a b", "noise"], "voice"),
-                         (["/graph/add", "in", "noise"], "device's inputs"),
-                         (["/graph/add", "x", "../stages/demo"], "not among the library"),
-                         (["/graph/add", "x"], "missing"),
-                         (["/graph/remove", "ghost"], "no voice"),
-                         (["/graph/connect", "bell/mian", "bell"], 'did you mean "main"'),
-                         (["/graph/connect", "in/1", "bell"], "--inputs 0"),
-                         (["/graph/disconnect", "bell", "bell"], "not connected"),
-                         (["/server/cpu", 5], "read-only")]:
+    for words, cause in [
+        (["/voice/bel/strike"], 'did you mean "bell"'),
+        (["/voice/bell/dampnig", 1], 'did you mean "damping"'),
+        (["/grahp/add"], 'did you mean "graph"'),
+        (["/voice/bell/gain", "loud"], "must be a number"),
+        (["/voice/bell/gain", float("nan")], "finite"),
+        (["/voice/bell/gain", 1, 2], "takes 1 value"),
+        (["/voice/bell/channel", 9], "9"),
+        (["/graph/add", "bell", "plate-five-string"], 'did you mean "plate-five-strings"'),
+        (["/graph/add", "bell", '{"modes": {\n"frq": []}}'], ":2: modes.frq"),
+        (["/graph/add", "bell", BELL, {"gian": 1}], 'did you mean "gain"'),
+        (["/graph/add", "a b", "noise"], "voice"),
+        (["/graph/add", "in", "noise"], "device's inputs"),
+        (["/graph/add", "x", "../stages/demo"], "not among the library"),
+        (["/graph/add", "x"], "missing"),
+        (["/graph/remove", "ghost"], "no voice"),
+        (["/graph/connect", "bell/mian", "bell"], 'did you mean "main"'),
+        (["/graph/connect", "in/1", "bell"], "--inputs 0"),
+        (["/graph/disconnect", "bell", "bell"], "not connected"),
+        (["/server/cpu", 5], "read-only"),
+    ]:
         assert cause in client.refusal(*words), words
     assert client.get("/graph/voices") == ("bell",)
     assert client.get("/voice/bell/gain") == (0.5,)
@@ -86,11 +93,17 @@ def test_a_trigger_fires_without_an_argument_and_never_on_zero(serve):
 
 def test_patterns_reach_each_voice_and_messages_wait_for_their_voice(serve):
     client = serve().client()
-    client.send_packet(*[message("/graph/add", name, BELL) for name in ("a1", "a2", "b1")],
-                       message("/voice/a[12]/gain", 0.5), message("/graph/connect", "a1", "b1", 0.25))
+    client.send_packet(
+        *[message("/graph/add", name, BELL) for name in ("a1", "a2", "b1")],
+        message("/voice/a[12]/gain", 0.5),
+        message("/graph/connect", "a1", "b1", 0.25),
+    )
     assert not [reply for reply in client.sync() if reply[0] == "/error"]
-    assert sorted(client.do("/voice/*/gain")) == [("/voice/a1/gain", 0.5), ("/voice/a2/gain", 0.5),
-                                                  ("/voice/b1/gain", 1)]
+    assert sorted(client.do("/voice/*/gain")) == [
+        ("/voice/a1/gain", 0.5),
+        ("/voice/a2/gain", 0.5),
+        ("/voice/b1/gain", 1),
+    ]
     assert client.get("/graph/connections")[::2] == ("a1/main", 0.25)
 
 
@@ -139,14 +152,16 @@ def test_panic_silences_all_and_drops_the_schedule(serve):
     samples = server.recording()
     assert sound.peak(sound.during(samples, 0, since)) > 0.05
     assert sound.peak(sound.during(samples, since + 0.06, until)) == 0
-    assert sound.peak(samples[round(until * sound.RATE):]) > 0.05
+    assert sound.peak(samples[round(until * sound.RATE) :]) > 0.05
 
 
 def test_a_flood_of_one_parameter_is_merged_and_ends_on_its_last_value(serve, tmp_path):
     server = serve("--log", tmp_path / "log.txt")
     client = server.client()
     client.do("/graph/add", "b", BELL)
-    flood = [message("/voice/b/damping", k / 5000) if k % 100 else message("/voice/b/strike") for k in range(2501)]
+    flood = [
+        message("/voice/b/damping", k / 5000) if k % 100 else message("/voice/b/strike") for k in range(2501)
+    ]
     client.send_packet(*flood, message("/voice/b/damping", 0.75))
     client.sync()
     server.stop()
@@ -168,8 +183,8 @@ def test_solver_jobs_report_progress_and_can_be_asked_again(serve):
         client.send("/solver/modes", "j", len(rows))
         rows += np.reshape(client.expect("/solver/modes", "j", len(rows), modes), (-1, 3)).tolist()
     table = np.loadtxt(REFERENCE / "two-strings.csv", delimiter=",", skiprows=1)
-    assert np.array(rows)[:len(table), 0] == pytest.approx(table[:, 0], rel=5e-4)
-    assert np.array(rows)[:len(table), 2] == pytest.approx(table[:, 2], abs=0.03 * table[:, 2].max())
+    assert np.array(rows)[: len(table), 0] == pytest.approx(table[:, 0], rel=5e-4)
+    assert np.array(rows)[: len(table), 2] == pytest.approx(table[:, 2], abs=0.03 * table[:, 2].max())
     assert "only a `modal`" in client.refusal("/solver/compile", "k", "noise")
     assert client.do("/solver/status", "k")[0][2] == "failed"
 
@@ -177,8 +192,13 @@ def test_solver_jobs_report_progress_and_can_be_asked_again(serve):
 def test_jobs_can_be_cancelled_and_at_most_64_wait(serve):
     client = serve().client()
     names = [f"j{k}" for k in range(80)]
-    client.send_packet(bundle(None, *[message("/solver/compile", name, SLOW) for name in names],
-                              *[message("/solver/cancel", name) for name in names[:64]]))
+    client.send_packet(
+        bundle(
+            None,
+            *[message("/solver/compile", name, SLOW) for name in names],
+            *[message("/solver/cancel", name) for name in names[:64]],
+        )
+    )
     assert "limit of 64 waiting jobs" in client.expect("/error", "/solver/compile")[0]
     client.expect("/done", "/solver/cancel", "j63")
     client.send("/solver/status", "j63")

@@ -8,8 +8,14 @@ import pytest
 import sound
 from harness import PATIENCE, wait_until
 
-PAIR = {"version": 1, "modes": {"freq": [300, 800], "t60": [1000], "pickups": [
-    {"name": "left", "gains": [1, 0]}, {"name": "right", "gains": [0, 1]}]}}
+PAIR = {
+    "version": 1,
+    "modes": {
+        "freq": [300, 800],
+        "t60": [1000],
+        "pickups": [{"name": "left", "gains": [1, 0]}, {"name": "right", "gains": [0, 1]}],
+    },
+}
 
 
 class PulseServer:
@@ -17,16 +23,31 @@ class PulseServer:
         self.socket = folder / "socket"
         alsa = folder / "alsa.conf"
         alsa.write_text("pcm.default { type pulse }\nctl.default { type pulse }\n")
-        self.env = {"PULSE_SERVER": f"unix:{self.socket}", "ALSA_CONFIG_PATH": str(alsa), "HOME": str(folder),
-                    "XDG_RUNTIME_DIR": str(folder), "XDG_CONFIG_HOME": str(folder)}
+        self.env = {
+            "PULSE_SERVER": f"unix:{self.socket}",
+            "ALSA_CONFIG_PATH": str(alsa),
+            "HOME": str(folder),
+            "XDG_RUNTIME_DIR": str(folder),
+            "XDG_CONFIG_HOME": str(folder),
+        }
         self.start()
 
     def start(self):
         self.process = subprocess.Popen(
-            ["pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", "--use-pid-file=no",
-             "-L", "module-null-sink rate=48000 format=float32le norewinds=1",
-             "-L", f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}"],
-            env={**os.environ, **self.env}, stderr=subprocess.DEVNULL)
+            [
+                "pulseaudio",
+                "-n",
+                "--exit-idle-time=-1",
+                "--disable-shm",
+                "--use-pid-file=no",
+                "-L",
+                "module-null-sink rate=48000 format=float32le norewinds=1",
+                "-L",
+                f"module-native-protocol-unix auth-anonymous=1 socket={self.socket}",
+            ],
+            env={**os.environ, **self.env},
+            stderr=subprocess.DEVNULL,
+        )
         wait_until(self.socket.exists, "PulseAudio")
 
     def stop(self):

@@ -20,14 +20,31 @@ def join(server, key="", **options):
 
 def test_it_installs_and_plays_the_manuals_example(serve, tmp_path):
     source, target = shutil.copytree(ROOT / "clients" / "python", tmp_path / "source"), tmp_path / "site"
-    subprocess.run([sys.executable, "-m", "pip", "install", "--quiet", "--no-index", "--no-build-isolation",
-                    "--target", target, source], check=True)
+    subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            "--no-index",
+            "--no-build-isolation",
+            "--target",
+            target,
+            source,
+        ],
+        check=True,
+    )
     assert (target / "tutti" / "py.typed").exists()
 
     server = serve(record=True)
-    example, = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "clients.md").read_text(), re.DOTALL)
-    printed = subprocess.check_output([sys.executable, "-c", example.replace("7770", str(server.osc_port))],
-                                      env={"PYTHONPATH": target}, text=True, timeout=4 * PATIENCE)
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "clients.md").read_text(), re.DOTALL)
+    printed = subprocess.check_output(
+        [sys.executable, "-c", example.replace("7770", str(server.osc_port))],
+        env={"PYTHONPATH": target},
+        text=True,
+        timeout=4 * PATIENCE,
+    )
     assert re.match(r"\d+ modes, from 5\d Hz", printed)
     witness = server.client()
     assert witness.get("/server/players") == ()
@@ -83,8 +100,9 @@ def test_listeners_hear_others_and_may_ask_or_fail(serve):
         bell = player.add("bell", BELL)
         heard, later = [], []
         player.subscribe("/voice/bell/gain", lambda message: 1 / 0)
-        end = player.subscribe("/voice/b?l[k-m]/{gain,mute}",
-                               lambda message: heard.append((*message, bell.get("pitch"))))
+        end = player.subscribe(
+            "/voice/b?l[k-m]/{gain,mute}", lambda message: heard.append((*message, bell.get("pitch")))
+        )
         other.do("/voice/bell/gain", 0.5)
         wait_until(lambda: ("/voice/bell/gain", (0.5,), (1,)) in heard)
         end()

@@ -7,12 +7,14 @@ from harness import BELL, ROOT, TICK
 
 TONE = {"modes": {"freq": [500], "t60": [1e5], "pickups": [{"name": "main", "gains": [1]}]}}
 INSTRUMENTS = sorted(f"instruments/{file.stem}" for file in (ROOT / "config" / "instruments").glob("*.json"))
-STAGES = sorted(f"stages/{file.stem}" for file in (ROOT / "config" / "stages").glob("*.json") if file.stem != "empty")
+STAGES = sorted(
+    f"stages/{file.stem}" for file in (ROOT / "config" / "stages").glob("*.json") if file.stem != "empty"
+)
 
 
 def level_of_tone(samples):
     """The tone's level every 10 ms, relative to its level at 0.25 s."""
-    levels = np.abs(samples[:len(samples) // 480 * 480, 0]).reshape(-1, 480).max(axis=1)
+    levels = np.abs(samples[: len(samples) // 480 * 480, 0]).reshape(-1, 480).max(axis=1)
     return levels / levels[25]
 
 
@@ -34,8 +36,10 @@ def test_a_file_is_the_same_from_run_to_run_until_the_seed_changes(tutti):
 
 
 def test_events_land_on_their_sample_at_any_rate(tutti):
-    score = "0.30001 /voice/main/strike\n0.1 /voice/main/strike\n0.4 /after 0.12 /voice/main/strike\n" \
-            "0 /tempo 60\n0.7 /beat /voice/main/strike\n1.1 /beat 0.5 /voice/main/strike"
+    score = (
+        "0.30001 /voice/main/strike\n0.1 /voice/main/strike\n0.4 /after 0.12 /voice/main/strike\n"
+        "0 /tempo 60\n0.7 /beat /voice/main/strike\n1.1 /beat 0.5 /voice/main/strike"
+    )
     for rate in (44100, 96000):
         onsets = sound.onsets(tutti.render(TICK, "--rate", rate, score=score)[:, 0], 1e-6)
         expected = np.round(np.array([0.1, 0.30001, 0.52, 1, 1.5]) * rate)
@@ -59,8 +63,11 @@ def test_outputs_wrap_round_the_channels_and_a_single_one_goes_to_all(tutti):
 
 def test_gain_replacement_and_removal_do_not_click(tutti):
     tutti.save("tone.json", TONE)
-    score = "0 /voice/main/strike\n0.2003 /voice/main/gain 0.1\n0.3003 /voice/main/gain 1\n0.4003 /voice/main/aed 90\n" \
-            "0.5003 /graph/add main tone\n0.7 /voice/main/strike\n0.9003 /graph/remove main"
+    score = (
+        "0 /voice/main/strike\n0.2003 /voice/main/gain 0.1\n0.3003 /voice/main/gain 1\n"
+        "0.4003 /voice/main/aed 90\n"
+        "0.5003 /graph/add main tone\n0.7 /voice/main/strike\n0.9003 /graph/remove main"
+    )
     signal = tutti.render("tone.json", "--seconds", 1, score=score)[:, 0]
     for start, end in ((0.1, 0.69), (0.8, 1)):
         assert sound.roughness(sound.during(signal, start, end), 500) < 0.003 * sound.peak(signal)
@@ -68,15 +75,22 @@ def test_gain_replacement_and_removal_do_not_click(tutti):
 
 
 def test_a_ramp_and_an_envelope_follow_their_lines(tutti):
-    score = "0 /voice/main/strike\n0.5 /ramp /voice/main/gain 0.2 1\n2 /envelope /voice/main/gain 1 0.5 1 0.25 0.5 0.5"
+    score = (
+        "0 /voice/main/strike\n0.5 /ramp /voice/main/gain 0.2 1\n"
+        "2 /envelope /voice/main/gain 1 0.5 1 0.25 0.5 0.5"
+    )
     levels = level_of_tone(tutti.render(TONE, "--seconds", 3.5, score=score))
-    expected = np.interp(np.arange(350) / 100 + 0.005, [0.5, 1.5, 2, 2.5, 2.75, 3.25], [1, 0.2, 0.2, 1, 1, 0.5])
+    expected = np.interp(
+        np.arange(350) / 100 + 0.005, [0.5, 1.5, 2, 2.5, 2.75, 3.25], [1, 0.2, 0.2, 1, 1, 0.5]
+    )
     assert levels[5:] == pytest.approx(expected[5:], abs=0.025)
 
 
 def test_setting_or_holding_a_parameter_ends_its_motion(tutti):
-    score = "0 /voice/main/strike\n0.5 /ramp /voice/main/gain 0 1\n1 /hold /voice/main/gain\n" \
-            "1.5 /wander /voice/main/gain 0 1 20\n2 /voice/main/gain 0.75"
+    score = (
+        "0 /voice/main/strike\n0.5 /ramp /voice/main/gain 0 1\n1 /hold /voice/main/gain\n"
+        "1.5 /wander /voice/main/gain 0 1 20\n2 /voice/main/gain 0.75"
+    )
     levels = level_of_tone(tutti.render(TONE, "--seconds", 2.5, score=score))
     assert levels[105:150] == pytest.approx(0.5, abs=0.025)
     assert levels[205:] == pytest.approx(0.75, abs=0.005)
@@ -90,17 +104,29 @@ def test_a_tendency_mask_wanders_between_its_moving_bounds(tutti):
 
 
 def test_a_frequency_ramps_evenly_in_octaves(tutti):
-    tutti.save("score.txt", "0 /voice/main/frequency A3\n0 /ramp /voice/main/frequency A5 20\n10 /voice/main/frequency")
+    tutti.save(
+        "score.txt",
+        "0 /voice/main/frequency A3\n0 /ramp /voice/main/frequency A5 20\n10 /voice/main/frequency",
+    )
     answer = tutti("render", "poseidon", "--score", "score.txt", "-o", "out.wav", "--seconds", 10.1).split()
     assert answer[0] == "/voice/main/frequency" and abs(sound.cents(float(answer[1]), 440)) < 5
 
 
 def test_a_patch_sounds_like_the_same_voices_on_a_stage(tutti):
-    voices = [{"name": "ring", "instrument": BELL}, {"name": "tick", "instrument": TICK, "settings": {"gain": 0}}]
+    voices = [
+        {"name": "ring", "instrument": BELL},
+        {"name": "tick", "instrument": TICK, "settings": {"gain": 0}},
+    ]
     connections = [{"from": "tick", "to": "ring", "gain": 20}, {"from": "ring", "to": "tick", "gain": 0.01}]
-    patch = {"voices": voices, "connections": connections, "outputs": [{"name": "mix", "ports": ["tick", "ring"]}]}
+    patch = {
+        "voices": voices,
+        "connections": connections,
+        "outputs": [{"name": "mix", "ports": ["tick", "ring"]}],
+    }
     score = "0.1003 /voice/{0}tick/strike\n0.2 /voice/{0}ring/damping 0.5\n0.3 /voice/{0}ring/gain 0.5"
-    expected = tutti.render({"voices": voices, "connections": connections}, "--seconds", 0.5, score=score.format(""))
+    expected = tutti.render(
+        {"voices": voices, "connections": connections}, "--seconds", 0.5, score=score.format("")
+    )
     assert sound.peak(expected) > 1e-4
     samples = tutti.render({"patch": patch}, "--seconds", 0.5, score=score.format("main/"))
     assert sound.peak(samples - expected) < 1e-3 * sound.peak(expected)

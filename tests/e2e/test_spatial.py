@@ -45,9 +45,19 @@ def test_leaps_and_sweeps_keep_their_power_and_do_not_click(tutti, panning):
     chance = np.random.default_rng(1)
     moves = [(0, "aed 0 0")]
     for at in np.sort(chance.uniform(0.05, 1, 40)):
-        moves.append((at, chance.choice(["aed {:.1f} {:.1f}".format(*chance.uniform(-90, 90, 2) * [2, 1]),
-                                         "xyz {:.2f} {:.2f} {:.2f}".format(*chance.uniform(-1, 1, 3)),
-                                         f"spread {chance.choice([0, 0.3, 1])}", "channel 7"])))
+        moves.append(
+            (
+                at,
+                chance.choice(
+                    [
+                        "aed {:.1f} {:.1f}".format(*chance.uniform(-90, 90, 2) * [2, 1]),
+                        "xyz {:.2f} {:.2f} {:.2f}".format(*chance.uniform(-1, 1, 3)),
+                        f"spread {chance.choice([0, 0.3, 1])}",
+                        "channel 7",
+                    ]
+                ),
+            )
+        )
     moves += [(1 + k / 200, f"aed {k * 9 % 360 - 180} {k - 50}") for k in range(100)]
     samples = played(tutti, *layout(tutti, *dome, panning=panning), moves=moves, seconds=1.5)
     alone = played(tutti, seconds=1.5)[:, 0]
@@ -66,8 +76,12 @@ def test_each_output_has_a_place_of_its_own(tutti):
 
 
 def test_trim_delay_and_distance_are_made_good(tutti):
-    options = layout(tutti, {"azimuth": 0, "distance": 6.86}, {"azimuth": 120, "distance": 3.43},
-                     {"azimuth": -120, "distance": 6.86, "trim": -6, "delayMs": 2})
+    options = layout(
+        tutti,
+        {"azimuth": 0, "distance": 6.86},
+        {"azimuth": 120, "distance": 3.43},
+        {"azimuth": -120, "distance": 6.86, "trim": -6, "delayMs": 2},
+    )
     far, near, trimmed = played(tutti, *options).T
     assert sound.peak(far) > 0.05
     assert near[480:] == pytest.approx(far[:-480] / 2, abs=1e-6)
@@ -93,11 +107,16 @@ def test_the_test_signal_walks_the_speakers(tutti):
 
 def test_an_iem_layout_loads_with_its_channels_gains_and_holes(tutti):
     def speaker(azimuth, elevation, channel, gain=1.0, imaginary=False):
-        return {"Azimuth": azimuth, "Elevation": elevation, "Radius": 1.0, "IsImaginary": imaginary,
-                "Channel": channel, "Gain": gain}
+        return {
+            "Azimuth": azimuth,
+            "Elevation": elevation,
+            "Radius": 1.0,
+            "IsImaginary": imaginary,
+            "Channel": channel,
+            "Gain": gain,
+        }
 
-    speakers = [speaker(0, 0, 3), speaker(120, 0, 1, 0.5), speaker(-120, 0, 2),
-                speaker(0, -90, 4, 0.0, True)]
+    speakers = [speaker(0, 0, 3), speaker(120, 0, 1, 0.5), speaker(-120, 0, 2), speaker(0, -90, 4, 0.0, True)]
     file = tutti.save("iem.json", {"Name": "Studio", "LoudspeakerLayout": {"Loudspeakers": speakers}})
     tutti("check", file)
     samples = played(tutti, "--layout", file, moves=[(0, "aed 120 0")])
@@ -108,17 +127,22 @@ def test_an_iem_layout_loads_with_its_channels_gains_and_holes(tutti):
     assert "iem.json:25: Loudspeakers[2].Channel: channel 3 is already taken" in tutti.error("check", file)
 
 
-@pytest.mark.parametrize("speakers, cause", [
-    ([{"azimuth": 0, "name": "front"}, {"azimuth": 90, "channel": 1}],
-     'channel 1 is already taken by "front"'),
-    ([{"azimuth": 180}, {"azimuth": -180}], "same direction as speaker 1"),
-    ([{"azimuth": 0, "channel": 129}], "between 1 and 128"),
-    ([{"azimuth": 0, "channel": 5}], "needs 5 channels, but the output has only 4"),
-    ([{"azimuth": 0, "distance": 2}, {"azimuth": 90}], "for every speaker or for none"),
-    ([{"azimuth": 0, "elevation": 100}], r"speakers\[0\].elevation: must be between -90 and 90"),
-    ([{"azimut": 0}], 'did you mean "azimuth"'),
-    ([{"subwoofer": True}], "needs a speaker"),
-])
+@pytest.mark.parametrize(
+    "speakers, cause",
+    [
+        (
+            [{"azimuth": 0, "name": "front"}, {"azimuth": 90, "channel": 1}],
+            'channel 1 is already taken by "front"',
+        ),
+        ([{"azimuth": 180}, {"azimuth": -180}], "same direction as speaker 1"),
+        ([{"azimuth": 0, "channel": 129}], "between 1 and 128"),
+        ([{"azimuth": 0, "channel": 5}], "needs 5 channels, but the output has only 4"),
+        ([{"azimuth": 0, "distance": 2}, {"azimuth": 90}], "for every speaker or for none"),
+        ([{"azimuth": 0, "elevation": 100}], r"speakers\[0\].elevation: must be between -90 and 90"),
+        ([{"azimut": 0}], 'did you mean "azimuth"'),
+        ([{"subwoofer": True}], "needs a speaker"),
+    ],
+)
 def test_a_bad_layout_is_refused_with_the_cause(tutti, speakers, cause):
     options = layout(tutti, *speakers)
     assert re.search(cause, tutti.error("render", "empty", "-o", "a.wav", "--channels", 4, *options))
@@ -126,15 +150,23 @@ def test_a_bad_layout_is_refused_with_the_cause(tutti, speakers, cause):
 
 def test_ambix_encodes_a_direction(tutti):
     samples = played(tutti, "--ambix", 3, moves=[(0, "aed 90 0")])
-    left = [1, 1, 0, 0, 0, 0, -0.5, 0, -0.75**0.5, -(5 / 8)**0.5, 0, -(3 / 8)**0.5, 0, 0, 0, 0]
+    left = [1, 1, 0, 0, 0, 0, -0.5, 0, -(0.75**0.5), -((5 / 8) ** 0.5), 0, -((3 / 8) ** 0.5), 0, 0, 0, 0]
     assert gains(samples, played(tutti)[:, 0]) == pytest.approx(left, abs=1e-5)
     assert played(tutti, "--ambix", 1).shape[1] == 4
 
 
 @pytest.mark.parametrize("rate", [44100, 96000])
 def test_in_headphones_a_source_on_the_left_is_earlier_and_louder_there(tutti, rate):
-    left, right = played(tutti, "--layout", "dome-24", "--binaural", "--rate", rate,
-                         moves=[(0, "aed 67.5 0")], instrument=NOISE).T
+    left, right = played(
+        tutti,
+        "--layout",
+        "dome-24",
+        "--binaural",
+        "--rate",
+        rate,
+        moves=[(0, "aed 67.5 0")],
+        instrument=NOISE,
+    ).T
     assert 6 < sound.decibels(sound.rms(left) / sound.rms(right)) < 25
     # Woodworth's head of 8.75 cm gives 0.54 ms at this angle.
     lag = max(range(-100, 100), key=lambda frames: left @ np.roll(right, -frames))
@@ -158,7 +190,7 @@ def test_adm_osc_moves_a_source_in_a_live_binaural_mix(serve):
     assert "no voice has the ADM number 4" in client.refusal("/adm/obj/4/azim", 0.0)
     client.play_for(0.3)
     samples = server.recording()
-    first = samples[np.flatnonzero(samples[:, 0])[0]:][:9600]
+    first = samples[np.flatnonzero(samples[:, 0])[0] :][:9600]
     assert sound.rms(first[:, 0]) > 2 * sound.rms(first[:, 1])
     assert sound.rms(samples[-12000:, 1]) > 2 * sound.rms(samples[-12000:, 0])
 

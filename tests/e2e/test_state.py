@@ -12,13 +12,26 @@ from harness import BELL, TICK, TUTTI, wait_until
 
 
 def furnish(client):
-    for words in (["/graph/add", "air", "noise"], ["/graph/add", "strings", "two-strings"],
-                  ["/graph/add", "gone", BELL], ["/graph/add", "own", BELL], ["/graph/remove", "gone"],
-                  ["/graph/connect", "air/2", "strings", 0.25], ["/voice/air/colour", "pink"], ["/voice/air/gain", 0],
-                  ["/voice/strings/damping", 0.5], ["/voice/strings/aed", 30, 0], ["/voice/air/1/channel", 2],
-                  ["/voice/own/xyz", 1, 1, 0], ["/preset/store", "calm", "strings"], ["/pad/example", "p", 0, 0, "calm"],
-                  ["/map/add", "/1/fader1", "/voice/own/gain", 0, 2], ["/tempo", 90], ["/server/gain", 0.5],
-                  ["/speakers/1/trim", -3]):
+    for words in (
+        ["/graph/add", "air", "noise"],
+        ["/graph/add", "strings", "two-strings"],
+        ["/graph/add", "gone", BELL],
+        ["/graph/add", "own", BELL],
+        ["/graph/remove", "gone"],
+        ["/graph/connect", "air/2", "strings", 0.25],
+        ["/voice/air/colour", "pink"],
+        ["/voice/air/gain", 0],
+        ["/voice/strings/damping", 0.5],
+        ["/voice/strings/aed", 30, 0],
+        ["/voice/air/1/channel", 2],
+        ["/voice/own/xyz", 1, 1, 0],
+        ["/preset/store", "calm", "strings"],
+        ["/pad/example", "p", 0, 0, "calm"],
+        ["/map/add", "/1/fader1", "/voice/own/gain", 0, 2],
+        ["/tempo", 90],
+        ["/server/gain", 0.5],
+        ["/speakers/1/trim", -3],
+    ):
         client.do(*words)
 
 
@@ -42,12 +55,21 @@ def test_a_saved_stage_opens_whole(serve):
 
 def test_of_a_strings_pitch_and_tension_the_later_one_is_what_is_saved(serve):
     client = serve().client()
-    client.do("/graph/add", "v", {"modal": {"objects": [{"name": "s", "shape": "string", "gamma": 400, "b1": 1}]}})
-    for name, value, pitch in (("pitch", 300, 300), ("gamma", 500, 250), ("gamma", 400, 200), ("pitch", 300, 300)):
+    client.do(
+        "/graph/add", "v", {"modal": {"objects": [{"name": "s", "shape": "string", "gamma": 400, "b1": 1}]}}
+    )
+    for name, value, pitch in (
+        ("pitch", 300, 300),
+        ("gamma", 500, 250),
+        ("gamma", 400, 200),
+        ("pitch", 300, 300),
+    ):
         client.do(f"/voice/v/s/{name}", value)
         client.do("/stage/save", "mine")
         for _ in range(2):
-            readings = [client.get(f"/voice/v/{address}")[0] for address in ("frequencies", "s/pitch", "s/gamma")]
+            readings = [
+                client.get(f"/voice/v/{address}")[0] for address in ("frequencies", "s/pitch", "s/gamma")
+            ]
             assert readings == pytest.approx([pitch, pitch, 2 * pitch], rel=1e-4)
             client.do("/stage/load", "mine")
 
@@ -56,7 +78,10 @@ def test_a_stage_that_fails_to_load_changes_nothing(serve):
     client = serve().client()
     furnish(client)
     before = all_values(client)
-    broken = {"voices": [{"name": "a", "instrument": "noise"}], "connections": [{"from": "a", "to": "nobody"}]}
+    broken = {
+        "voices": [{"name": "a", "instrument": "noise"}],
+        "connections": [{"from": "a", "to": "nobody"}],
+    }
     assert "connections[0].to" in client.refusal("/stage/load", broken)
     for words in (["/stage/save", "../escape"], ["/record/start", "/tmp/x"], ["/library/save", "a/b", BELL]):
         assert "name" in client.refusal(*words)
@@ -98,7 +123,9 @@ def test_a_full_disk_is_a_clear_error_and_leaves_the_earlier_file_whole(serve):
     client.do("/voice/b/strike")
     wait_until(lambda: client.get("/voice/b/level")[0] > 0.01, "the sound")
     assert [file.name for file in (server.state / "stages").iterdir()] == ["mine.json"]
-    assert [voice["name"] for voice in json.loads((server.state / "stages/mine.json").read_text())["voices"]] == ["b"]
+    assert [
+        voice["name"] for voice in json.loads((server.state / "stages/mine.json").read_text())["voices"]
+    ] == ["b"]
 
 
 def test_an_instrument_can_be_kept_in_the_library(serve):
@@ -130,10 +157,19 @@ def test_a_logged_performance_renders_to_the_same_samples(serve, tutti, tmp_path
     client = server.client()
     furnish(client)
     first_object = client.do("/voice/main/*/gamma")[0][0]
-    for words in (["/voice/main/strike", 0.7], ["/ramp", "/voice/main/aed/1", 200, 0.3], [first_object, 300],
-                  ["/wander", "/voice/air/amplitude", 0, 1, 9], ["/after", 0.013, "/voice/own/strike"],
-                  ["/1/fader1", 0.3], ["/graph/add", "strings", "poseidon", {"density": 300}],
-                  ["/preset/recall", "calm", 0.1], ["/graph/remove", "own"], ["/server/panic"], ["/voice/main/strike"]):
+    for words in (
+        ["/voice/main/strike", 0.7],
+        ["/ramp", "/voice/main/aed/1", 200, 0.3],
+        [first_object, 300],
+        ["/wander", "/voice/air/amplitude", 0, 1, 9],
+        ["/after", 0.013, "/voice/own/strike"],
+        ["/1/fader1", 0.3],
+        ["/graph/add", "strings", "poseidon", {"density": 300}],
+        ["/preset/recall", "calm", 0.1],
+        ["/graph/remove", "own"],
+        ["/server/panic"],
+        ["/voice/main/strike"],
+    ):
         client.do(*words)
         client.play_for(0.06)
     live = server.recording()

@@ -17,11 +17,21 @@ def sclang(folder, code):
     script, library = folder / "script.scd", folder / "library.yaml"
     library.write_text(json.dumps({"includePaths": [str(KIT)]}))
     script.write_text("Exception.debug = false; OnError.add { 1.exit };\n" + code)
-    env = {"PATH": os.environ["PATH"], "HOME": str(folder), "QT_QPA_PLATFORM": "offscreen",
-           "QTWEBENGINE_DISABLE_SANDBOX": "1"}
+    env = {
+        "PATH": os.environ["PATH"],
+        "HOME": str(folder),
+        "QT_QPA_PLATFORM": "offscreen",
+        "QTWEBENGINE_DISABLE_SANDBOX": "1",
+    }
     try:
-        result = subprocess.run(["sclang", "-l", library, script], env=env, stdin=subprocess.DEVNULL,
-                                capture_output=True, text=True, timeout=2 * PATIENCE)
+        result = subprocess.run(
+            ["sclang", "-l", library, script],
+            env=env,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+            timeout=2 * PATIENCE,
+        )
     except subprocess.TimeoutExpired as late:
         pytest.fail(late.stdout.decode())
     assert result.returncode == 0 and "ERROR" not in result.stdout, result.stdout + result.stderr
@@ -42,7 +52,9 @@ def test_the_example_plays_its_notes(serve, tmp_path):
 
 def test_patterns_land_on_their_samples_and_others_are_heard(serve, tmp_path):
     server = serve("--key", "baton", record=True)
-    posted = sclang(tmp_path, f"""fork {{
+    posted = sclang(
+        tmp_path,
+        f"""fork {{
         var tutti = Tutti("127.0.0.1", {server.osc_port}, "clara", "baton"), heard = Condition.new;
         tutti.onError = {{ |address, reason| "refusal: %".format(reason).postln }};
         tutti.add(\\tick, {json.dumps(json.dumps(TICK))});
@@ -64,7 +76,8 @@ def test_patterns_land_on_their_samples_and_others_are_heard(serve, tmp_path):
         tutti.sync;
         "offset: %".format(tutti.offset).postln;
         0.exit;
-    }}""")
+    }}""",
+    )
     assert "role: conductor" in posted and "Tutti refused /nowhere" in posted
     assert "damping" in posted.split("refusal: ")[1].splitlines()[0]
     assert abs(float(posted.split("offset: ")[1].split()[0])) < 0.25, "both read this machine's clock"

@@ -11,16 +11,33 @@ import pytest
 
 from harness import BELL, ROOT
 
-COMMON = {"name": "s", "script": "s", "frame": "r", "color": "c", "visible": "b", "interactive": "b",
-          "background": "b", "outline": "b", "grabFocus": "b", "orientation": "i", "shape": "i"}
+COMMON = {
+    "name": "s",
+    "script": "s",
+    "frame": "r",
+    "color": "c",
+    "visible": "b",
+    "interactive": "b",
+    "background": "b",
+    "outline": "b",
+    "grabFocus": "b",
+    "orientation": "i",
+    "shape": "i",
+}
 # Each type of control: its own properties, and its values.
 CONTROLS = {
-    "GROUP": ({"tabLabel": "s", "tabColorOff": "c", "tabColorOn": "c", "textColorOff": "c",
-               "textColorOn": "c"}, set()),
-    "PAGER": ({"tabbar": "b", "tabLabels": "b", "tabbarSize": "i", "textSizeOff": "i", "textSizeOn": "i"},
-              {"page"}),
-    "LABEL": ({"textSize": "i", "textColor": "c", "textAlignH": "i", "textAlignV": "i", "textClip": "b"},
-              {"text"}),
+    "GROUP": (
+        {"tabLabel": "s", "tabColorOff": "c", "tabColorOn": "c", "textColorOff": "c", "textColorOn": "c"},
+        set(),
+    ),
+    "PAGER": (
+        {"tabbar": "b", "tabLabels": "b", "tabbarSize": "i", "textSizeOff": "i", "textSizeOn": "i"},
+        {"page"},
+    ),
+    "LABEL": (
+        {"textSize": "i", "textColor": "c", "textAlignH": "i", "textAlignV": "i", "textClip": "b"},
+        {"text"},
+    ),
     "BUTTON": ({"buttonType": "i", "press": "b", "release": "b"}, {"x"}),
     "FADER": ({"cursor": "b", "response": "i", "bar": "b", "grid": "b"}, {"x"}),
     "XY": ({"cursor": "b", "response": "i"}, {"x", "y"}),
@@ -58,8 +75,16 @@ def check_format(node):
         assert tags(value) == ["key", "locked", "lockedDefaultCurrent", "default", "defaultPull"]
     for osc in node.findall("messages/*"):
         assert osc.tag == "osc"
-        assert tags(osc) == ["enabled", "send", "receive", "feedback", "connections", "triggers", "path",
-                             "arguments"]
+        assert tags(osc) == [
+            "enabled",
+            "send",
+            "receive",
+            "feedback",
+            "connections",
+            "triggers",
+            "path",
+            "arguments",
+        ]
         assert {trigger.findtext("var") for trigger in osc.find("triggers")} == values
         for partial in osc.iter("partial"):
             assert tags(partial) == ["type", "conversion", "value", "scaleMin", "scaleMax"]
@@ -90,8 +115,9 @@ def test_a_layout_is_well_formed_and_each_control_plays(tutti, serve, stage):
     client = serve(stage, "--state-dir", tutti.folder / "home" / "tutti").client()
     pages = layout.findall("node/children/node/children/node")
     assert tuple(prop(page, "tabLabel").text for page in pages) == client.get("/graph/voices")
-    controls = {node.findtext("messages/osc/path/partial/value"): node
-                for node in nodes if node.find("messages")}
+    controls = {
+        node.findtext("messages/osc/path/partial/value"): node for node in nodes if node.find("messages")
+    }
     assert len(controls) > 4 * len(pages)
     for address, node in controls.items():
         if address.startswith("/norm/"):
@@ -111,7 +137,7 @@ def test_a_choices_words_stand_where_they_are_picked(tutti, serve):
     nodes = list(export(tutti, "poseidon").iter("node"))
     index = [prop(node, "name").text for node in nodes].index("/norm" + address)
     _, top, _, height = frame(nodes[index])
-    for label in nodes[index + 1:index + 8]:
+    for label in nodes[index + 1 : index + 8]:
         _, y, _, h = frame(label)
         client.do("/norm" + address, 1 - (y + h / 2 - top) / height)
         assert client.get(address) == (label.findtext("values/value[key='text']/default"),)
@@ -143,8 +169,10 @@ def test_the_script_joins_and_gets_feedback(tutti, serve):
 
 def test_the_ready_layout_is_what_the_program_writes(tutti):
     tutti("export", "touchosc", "demo")
-    ready, fresh = (zlib.decompress((folder / "demo.tosc").read_bytes())
-                    for folder in (ROOT / "clients" / "touchosc", tutti.folder))
+    ready, fresh = (
+        zlib.decompress((folder / "demo.tosc").read_bytes())
+        for folder in (ROOT / "clients" / "touchosc", tutti.folder)
+    )
     same = ready == fresh
     assert same, "run: tutti export touchosc demo -o clients/touchosc/demo.tosc"
 

@@ -86,8 +86,9 @@ def test_oscjs_plays_and_is_answered(serve, oscjs, transport):
     watcher = server.client()
     watcher.do("/graph/add", "bell", BELL)
     port = server.http_port if transport == "websocket" else server.osc_port
-    printed = subprocess.run(["node", oscjs, transport, str(port)], check=True, stdout=subprocess.PIPE,
-                             timeout=PATIENCE).stdout
+    printed = subprocess.run(
+        ["node", oscjs, transport, str(port)], check=True, stdout=subprocess.PIPE, timeout=PATIENCE
+    ).stdout
     assert json.loads(printed) == [["/voice/bell/aed", -2, 15, 1], ["/server/synced", "end"]]
     wait_until(lambda: watcher.get("/voice/bell/level")[0] > 0.01)
 
@@ -100,8 +101,12 @@ def test_a_malformed_packet_is_counted_and_dropped_whole(serve, connect, transpo
     watcher.do("/server/subscribe", "/server/refused")
     client = connect(server, transport)
     overlong_blob = b"/a\0\0,bb\0" + struct.pack(">ii", 0x7FFFFFF0, 0)
-    client.send_packet(overlong_blob, bundle(None) + struct.pack(">i", -4), b"/x",
-                       bundle(None, message("/voice/bell/gain", 0.25), overlong_blob))
+    client.send_packet(
+        overlong_blob,
+        bundle(None) + struct.pack(">i", -4),
+        b"/x",
+        bundle(None, message("/voice/bell/gain", 0.25), overlong_blob),
+    )
     assert len(client.sync()) == (0 if transport == "udp" else 4)
     assert client.get("/voice/bell/gain") == (1,)
     assert client.get("/server/dropped") == (4,)
@@ -112,7 +117,9 @@ def test_a_malformed_packet_is_counted_and_dropped_whole(serve, connect, transpo
 @pytest.mark.parametrize("transport", ["tcp", "websocket"])
 def test_a_stream_carries_a_document_that_no_datagram_could(serve, connect, transport):
     client = connect(serve(), transport)
-    assert ("/done", "/graph/add", "bell") in client.do("/graph/add", "bell", json.dumps(BELL) + " " * 2**21)
+    assert ("/done", "/graph/add", "bell") in client.do(
+        "/graph/add", "bell", json.dumps(BELL) + " " * 2**21
+    )
 
 
 def test_the_server_never_answers_itself_or_a_refusal(serve):
@@ -131,10 +138,13 @@ def test_a_connection_starts_anew_after_bye(serve):
     assert client.get("/server/players") == ()
 
 
-@pytest.mark.parametrize("stream, cause", [
-    (b"POST / HTTP/1.1\r\n\r\n\xc0" + message("/server/gain", 0.0) + b"\xc0", b"takes OSC"),
-    (struct.pack(">i", 2**23 + 4), b"limit of 8388608"),
-])
+@pytest.mark.parametrize(
+    "stream, cause",
+    [
+        (b"POST / HTTP/1.1\r\n\r\n\xc0" + message("/server/gain", 0.0) + b"\xc0", b"takes OSC"),
+        (struct.pack(">i", 2**23 + 4), b"limit of 8388608"),
+    ],
+)
 def test_a_stream_that_is_not_osc_is_told_so_and_closed(serve, stream, cause):
     server = serve()
     with socket.create_connection(("127.0.0.1", server.osc_port), PATIENCE) as peer:
@@ -152,9 +162,14 @@ def test_a_packet_may_trickle_in(serve):
     assert client.expect("/server/synced") == (7,)
 
 
-@pytest.mark.parametrize("option, kind, name", [("--osc-port", socket.SOCK_DGRAM, "UDP"),
-                                                ("--osc-port", socket.SOCK_STREAM, "TCP"),
-                                                ("--http-port", socket.SOCK_STREAM, "TCP")])
+@pytest.mark.parametrize(
+    "option, kind, name",
+    [
+        ("--osc-port", socket.SOCK_DGRAM, "UDP"),
+        ("--osc-port", socket.SOCK_STREAM, "TCP"),
+        ("--http-port", socket.SOCK_STREAM, "TCP"),
+    ],
+)
 def test_a_busy_port_is_named(tutti, option, kind, name):
     with socket.socket(type=kind) as holder:
         holder.bind(("127.0.0.1", 0))

@@ -15,8 +15,10 @@ KEY = "baton-for-ada"
 
 
 def strings(**pitches):
-    objects = [{"name": name, "shape": "string", "pitch": pitch, "decay": [{"t60": 8}]}
-               for name, pitch in pitches.items()]
+    objects = [
+        {"name": name, "shape": "string", "pitch": pitch, "decay": [{"t60": 8}]}
+        for name, pitch in pitches.items()
+    ]
     pickup = {"name": "main", "points": [{"object": name, "at": [0.13]} for name in pitches]}
     return {"version": 1, "modal": {"objects": objects, "pickups": [pickup], "maxFreq": 3000}}
 
@@ -26,20 +28,34 @@ DUO = {**strings(low=200, spare=230, high=310), "description": "Strings <img src
 
 def bundled(entry, folder):
     script = folder / "script.cjs"
-    subprocess.run(["esbuild", entry, "--bundle", "--platform=node", "--external:playwright-core",
-                    "--sourcemap=inline", "--log-level=warning", f"--outfile={script}"], cwd=WEB, check=True)
+    subprocess.run(
+        [
+            "esbuild",
+            entry,
+            "--bundle",
+            "--platform=node",
+            "--external:playwright-core",
+            "--sourcemap=inline",
+            "--log-level=warning",
+            f"--outfile={script}",
+        ],
+        cwd=WEB,
+        check=True,
+    )
     return ["node", "--enable-source-maps", script]
 
 
 @pytest.fixture
 def play(tmp_path):
     """Plays a scene against a server. Each of the scene's cues calls the function of its name."""
+
     def run(scene, server, **cues):
         url = f"http://127.0.0.1:{server.http_port}"
         command = [*bundled("tests/browser/index.ts", tmp_path), scene, url]
         env = {**os.environ, "NODE_PATH": str(WEB / "node_modules")}
-        with subprocess.Popen(command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE,
-                              text=True) as node:
+        with subprocess.Popen(
+            command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        ) as node:
             try:
                 for line in node.stdout:
                     name, *arguments = json.loads(line)
@@ -90,8 +106,8 @@ def test_two_fingers_sound_the_strings_under_them_at_those_spots(serve, play):
         client.play_for(0.6)
 
     play("fingers", server, touched=let_ring)
-    heard = server.recording()[round((start + 0.1) * sound.RATE):, 0]
-    partials = sound.peaks(heard[sound.onsets(heard)[0]:][2400:24000], floor=-25)
+    heard = server.recording()[round((start + 0.1) * sound.RATE) :, 0]
+    partials = sound.peaks(heard[sound.onsets(heard)[0] :][2400:24000], floor=-25)
 
     def sounds(frequency):
         return min(abs(partials - frequency)) < 1
@@ -110,7 +126,7 @@ def test_a_network_built_in_the_editor_compiles_plays_and_is_saved(serve, play, 
 
     play("building", server, downloaded=check)
     heard = server.recording()[:, 0]
-    partials = sound.peaks(heard[sound.onsets(heard)[0]:][:24000], floor=-40)
+    partials = sound.peaks(heard[sound.onsets(heard)[0] :][:24000], floor=-40)
     assert min(abs(sound.cents(partials, 277.18))) < 2
     tutti("check", server.state / "instruments" / "mine.json")
 
@@ -140,8 +156,12 @@ def test_each_kind_of_voice_plays_on_a_phone_with_labelled_controls(serve, play)
 def test_an_insecure_page_is_heard_and_survives_a_restart(serve, play):
     server, _ = staged(serve, before=BELL)
     higher = {**BELL, "modes": {**BELL["modes"], "freq": [660]}}
-    play("restarting", server, stop=server.kill,
-         start=lambda: staged(serve, "--http-port", server.http_port, after=higher))
+    play(
+        "restarting",
+        server,
+        stop=server.kill,
+        start=lambda: staged(serve, "--http-port", server.http_port, after=higher),
+    )
 
 
 def test_the_module_schedules_on_the_shared_clock(serve, play):

@@ -62,7 +62,7 @@ def decode(packet: bytes) -> Message:
             text, at = string(at)
             arguments.append(text)
         elif tag in "if":
-            number, = struct.unpack_from(">" + tag, packet, at)
+            (number,) = struct.unpack_from(">" + tag, packet, at)
             # Seven digits are all that a 32-bit float has, so 0.3 comes back as 0.3.
             arguments.append(number if tag == "i" else float(f"{number:.7g}"))
             at += 4
@@ -73,6 +73,7 @@ def decode(packet: bytes) -> Message:
 
 def covering(prefix: str) -> re.Pattern[str]:
     """Matches the addresses at and under a prefix, which may be an OSC pattern."""
+
     def translate(match: re.Match[str]) -> str:
         token = match[0]
         if len(token) == 1:

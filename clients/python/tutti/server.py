@@ -34,6 +34,7 @@ class Mode(NamedTuple):
 
 class _Draft(threading.local):
     """The bundle that this thread is writing, if any."""
+
     packets: list[bytes] | None = None
 
 
@@ -43,14 +44,25 @@ def _text_of(instrument: Instrument) -> str:
     return instrument if isinstance(instrument, str) else json.dumps(dict(instrument))
 
 
-def connect(host: str = "localhost", port: int = 7770, *, name: str | None = None, key: str | None = None,
-            timeout: float = 10) -> "Server":
+def connect(
+    host: str = "localhost",
+    port: int = 7770,
+    *,
+    name: str | None = None,
+    key: str | None = None,
+    timeout: float = 10,
+) -> "Server":
     """Joins as the player `name`. The key is that in TUTTI_KEY unless one is given.
 
     `timeout` bounds the wait for each answer, except those that may wait for a compile.
     """
-    return Server(host, port, name or f"python-{os.urandom(2).hex()}",
-                  os.environ.get("TUTTI_KEY", "") if key is None else key, timeout)
+    return Server(
+        host,
+        port,
+        name or f"python-{os.urandom(2).hex()}",
+        os.environ.get("TUTTI_KEY", "") if key is None else key,
+        timeout,
+    )
 
 
 class Server:
@@ -109,8 +121,14 @@ class Server:
         self._settle()
         self._link.raise_refusal()
 
-    def add(self, name: str, instrument: Instrument, settings: Mapping[str, object] | None = None, *,
-            progress: Progress | None = None) -> "Voice":
+    def add(
+        self,
+        name: str,
+        instrument: Instrument,
+        settings: Mapping[str, object] | None = None,
+        *,
+        progress: Progress | None = None,
+    ) -> "Voice":
         """Adds or replaces a voice, and waits until it can be played. `progress` is given 0 to 1."""
         request = ["/graph/add", name, _text_of(instrument), *([_text_of(settings)] if settings else [])]
         self._build(request, ["/done", "/graph/add", name], "/graph/progress", progress)
@@ -119,8 +137,12 @@ class Server:
     def compile(self, instrument: Instrument, *, progress: Progress | None = None) -> list[Mode]:
         """Solves a modal network into the server's cache, without playing it, and returns its modes."""
         job = f"python-{os.urandom(4).hex()}"
-        count, _ = self._build(["/solver/compile", job, _text_of(instrument)], ["/solver/done", job],
-                               "/solver/progress", progress)
+        count, _ = self._build(
+            ["/solver/compile", job, _text_of(instrument)],
+            ["/solver/done", job],
+            "/solver/progress",
+            progress,
+        )
         modes: list[Mode] = []
         while len(modes) < int(count):
             request: list[Argument] = ["/solver/modes", job, len(modes)]
@@ -176,16 +198,21 @@ class Server:
 
         return unsubscribe
 
-    def _ask(self, request: Sequence[Argument], *answer: Argument, patient: bool = False,
-             meanwhile: Listener | None = None) -> Value:
+    def _ask(
+        self,
+        request: Sequence[Argument],
+        *answer: Argument,
+        patient: bool = False,
+        meanwhile: Listener | None = None,
+    ) -> Value:
         """Waits for the reply that begins with `answer`, and returns the rest of it."""
         if self._draft.packets is not None and request[0] != "/server/ping":
             raise RuntimeError(f"{request[0]} waits for its answer, so it cannot be scheduled: use send()")
         with self._link.ask(str(request[0]), *request[1:], patient=patient) as replies:
             while True:
                 reply = next(replies)
-                if (reply.address, *reply.arguments)[:len(answer)] == answer:
-                    return reply.arguments[len(answer) - 1:]
+                if (reply.address, *reply.arguments)[: len(answer)] == answer:
+                    return reply.arguments[len(answer) - 1 :]
                 if meanwhile:
                     meanwhile(reply)
 
@@ -193,8 +220,9 @@ class Server:
         number = next(self._ids)
         self._ask(["/server/sync", number], "/server/synced", number, patient=True)
 
-    def _build(self, request: Sequence[Argument], answer: Sequence[Argument], report: str,
-               progress: Progress | None) -> Value:
+    def _build(
+        self, request: Sequence[Argument], answer: Sequence[Argument], report: str, progress: Progress | None
+    ) -> Value:
         def follow(reply: Message) -> None:
             if progress and reply.address == report and reply.arguments[0] == request[1]:
                 progress(float(reply.arguments[1]))
@@ -222,6 +250,7 @@ class Server:
 @dataclass(frozen=True)
 class Voice:
     """The addresses under `/voice/NAME/`. The name may be a pattern, such as `*`, for `set` and `strike`."""
+
     server: Server
     name: str
 

@@ -103,17 +103,18 @@ void Decorrelation::share_out(Table& table) const {
 
   for (Port& pickup : table.pickups) pickup.muted.assign(frequencies.size(), true);
   std::vector<double> loads(speakers.size());
-  const std::vector<int> order = rising_order(energies);
+  std::vector<int> order = rising_order(energies);
+  std::ranges::reverse(order);
   // From the loudest down, each mode goes to the speaker that has least so far.
-  for (auto m = order.rbegin(); m != order.rend(); ++m) {
+  for (const int m : order) {
     int least = nobody;
     for (int k = 0; k < std::ssize(speakers); ++k) {
-      if (!carries(rings[k], bands[*m])) continue;
-      if (!deals) table.pickups[k].muted[*m] = false;
+      if (!carries(rings[k], bands[m])) continue;
+      if (!deals) table.pickups[k].muted[m] = false;
       if (least == nobody || loads[k] < loads[least]) least = k;
     }
-    table.pickups[least].muted[*m] = false;
-    loads[least] += energies[*m];
+    table.pickups[least].muted[m] = false;
+    loads[least] += energies[m];
   }
   for (Port& pickup : table.pickups) pickup.gains = pickup.mask(std::move(pickup.gains));
 }

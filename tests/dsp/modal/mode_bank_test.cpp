@@ -74,6 +74,7 @@ class EveryTarget : public testing::TestWithParam<int64_t> {
     ModeBank bank = bank_of(plain.modes, plain.rate);
 
     std::vector<Row> rows;
+    rows.reserve(6);
     for (int i = 0; i < 6; ++i) rows.push_back(random_row(random, count, i < 3 ? in : out));
     std::array<std::array<float, quantum>, 6> signals{};
     std::vector<Drive> drives;
