@@ -13,6 +13,7 @@ import sound
 
 ROOT = Path(__file__).resolve().parents[2]
 TUTTI = Path(os.environ.get("TUTTI", ROOT / "build" / "tutti"))
+SANITIZED = "TUTTI_SANITIZED" in os.environ
 # Generous, since the machine may be busy. A test that passes never waits this long.
 PATIENCE = 30
 

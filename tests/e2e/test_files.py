@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import sound
-from harness import BELL, ROOT
+from harness import BELL, ROOT, SANITIZED
 
 INSTRUMENT = """{
   "version": 1,
@@ -148,7 +148,8 @@ def test_a_name_that_looks_like_a_number_stays_a_name(tutti):
 
 
 def capped():
-    resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
+    if not SANITIZED:  # A sanitizer reserves terabytes of addresses.
+        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
     resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
 
 
