@@ -57,7 +57,7 @@ Parameter slow(Parameter parameter);
 
 /// What a voice shows to the outside.
 ///
-/// The server adds `gain`, `mute`, `aed`, `xyz`, `spread`, `channel`, `orbit`, `level`, `frequencies`,
+/// The server adds `gain`, `mute`, `aed`, `xyz`, `spread`, `channel`, `adm`, `level`, `frequencies`,
 /// `signal`, `positions` and `instrument` to every voice, so no parameter may have those names.
 struct Interface {
   struct NoticeKind {

@@ -30,7 +30,9 @@ Slice next_slice(Grain& grain, int frames) {
     frame -= loops;
   }
   const double speed = grain.speed + 2 * grain.bend * age;
-  const auto fastest = static_cast<unsigned>(std::max(speed, speed + grain.bend * (count - 1)));
+  // At its very ends a steep glide runs a little past the speeds that it was given.
+  const auto fastest = static_cast<unsigned>(
+      std::clamp(std::max(speed, speed + grain.bend * (count - 1)), 0.0, sound.fastest()));
   const int octave = static_cast<int>(std::bit_width(fastest | 1)) - 1;
   const double scale = 1.0 / (1 << octave);
   const double index = (sound.origin + frame) * 2 * scale + Sound::lead;

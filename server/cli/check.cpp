@@ -48,7 +48,8 @@ std::string check_playable(const std::string& file, const CheckOptions& options)
 std::string check_file(const std::string& file, const CheckOptions& options) {
   if (is_score(file)) {
     return "a score of " +
-           counted(instruments::parse_score(read_file(file, limits::score_bytes), file).size(), "message");
+           counted(instruments::parse_score(read_file(file, limits::score_bytes), file).size(), "message") +
+           ", whose addresses only a render can check";
   }
   const instruments::Library library = options.folders.library(file);
   const instruments::Document document =

@@ -57,5 +57,6 @@ void declare_send(Command program);
 void declare_check(Command program);
 void declare_list(Command program);
 void declare_reference(Command program);
+void declare_export(Command program);
 
 }  // namespace tutti::cli

@@ -1,5 +1,3 @@
-#include "server/cli/export.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>

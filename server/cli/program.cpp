@@ -7,7 +7,6 @@
 
 #include "server/base/text.hpp"
 #include "server/cli/command.hpp"
-#include "server/cli/export.hpp"
 #include "server/io/devices.hpp"
 
 namespace tutti::cli {
@@ -108,7 +107,13 @@ int run(int count, const char* const* words) {
       "  tutti COMMAND --help");
 
   try {
-    app.parse(count, words);
+    // CLI11 takes them last first, and would read -.5 as an option.
+    std::vector<std::string> reversed(std::make_reverse_iterator(words + count),
+                                      std::make_reverse_iterator(words + 1));
+    for (std::string& word : reversed) {
+      if (word.starts_with("-.") && parse_number(word)) word.insert(1, "0");
+    }
+    app.parse(reversed);
     if (!app.get_subcommands().empty()) return 0;
     fmt::print(stderr, "{}", app.help());
   } catch (const CLI::ParseError& error) {

@@ -107,9 +107,11 @@ class Renderer {
       rehearsal_.perform(
           cue.message, frames_in(cue.seconds),
           options_.score.empty() ? demo_place(source_, cue) : fmt::format("{}:{}", source_, cue.line));
-      busy_until_ = std::max(busy_until_, rehearsal_.server().busy_until());
+      repeats_ = repeats_ || cue.message.address == "/stage/play";
     }
     rehearsal_.settle(horizon, source_);
+    // An event that was put off may put off another. A demo that repeats would do so for ever.
+    if (!repeats_) busy_until_ = std::max(busy_until_, rehearsal_.server().busy_until());
   }
 
   void process(int frames) {
@@ -134,12 +136,17 @@ class Renderer {
   std::vector<std::vector<float>> channels_;
   std::vector<float*> block_;
   size_t cue_ = 0;
+  bool repeats_ = false;
   Frame now_ = 0;
   Frame busy_until_ = 0;
   Frame sounded_until_ = 0;
 };
 
 void render(const RenderOptions& options) {
+  for (const std::string& input : {options.file, options.score, options.layout}) {
+    if (std::error_code ignored; fs::equivalent(input, options.output, ignored))
+      throw Error("{}: the output would replace this input", input);
+  }
   instruments::Score score;
   if (!options.score.empty())
     score = instruments::parse_score(read_file(options.score, limits::score_bytes), options.score);

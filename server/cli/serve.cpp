@@ -86,6 +86,19 @@ void keep_folders(const ServeOptions& options) {
   }
 }
 
+/// The same command is typed again after a crash, and must not cost the take that came before.
+void set_aside(const fs::path& file) {
+  std::error_code error;
+  if (!fs::is_regular_file(fs::symlink_status(file, error)) || fs::is_empty(file, error)) return;
+  fs::path aside = file;
+  for (int number = 1; fs::exists(aside, error); ++number) {
+    aside = fs::path(file).replace_extension(fmt::format(".{}{}", number, file.extension().string()));
+  }
+  fs::rename(file, aside, error);
+  if (error) throw Error("{}: cannot set it aside: {}", file.string(), error.message());
+  say(fmt::format("the earlier {} is now {}", file.string(), aside.string()));
+}
+
 std::string shell_word(const std::string& word) {
   std::string quoted = "'";
   for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c == '\n' ? ' ' : c);
@@ -107,8 +120,8 @@ void begin_log(const ServeOptions& options, const Programme& programme, const en
   for (const fs::path& folder : options.folders.named(options.stage))
     command += " --library " + shell_word(folder);
   if (!options.folders.state_dir.empty()) command += " --state-dir " + shell_word(options.folders.state());
-  std::ofstream(log) << "# " << command << " -o "
-                     << shell_word(fs::path(log).replace_extension(".render.wav")) << '\n';
+  const std::string output = shell_word(fs::path(log).replace_extension(".render.wav"));
+  write_file_atomically(log, fmt::format("# {} -o {}\n", command, output));
 }
 
 /// One run of the server. The members stand in the order in which they need one another.
@@ -148,6 +161,8 @@ class Concert {
     }
     if (options_.stage.empty() && options_.mappings.empty()) server().consider_saved();
     keep_folders(options_);
+    set_aside(options_.log);
+    set_aside(options_.record);
     if (!options_.log.empty()) begin_log(options_, programme_, house_.engine().format());
     if (!options_.record.empty()) recording_.start(options_.record);
     if (options_.play && has_demo) server().receive(self, {"/stage/play"});

@@ -52,7 +52,7 @@ void Archive::save_stage(const Arguments& arguments, const Call& call) {
       [file, stage = show_.snapshot()](const Progress& /*progress*/) {
         write_document(file, instruments::to_json(stage()));
       },
-      [call, name] { call.done("/stage/save", name); },
+      [chore = core_.holds.chore(call, true), name] { chore.done("/stage/save", name); },
       [this, call](const std::string& reason) { core_.dispatcher.refuse(call, "/stage/save", reason); });
 }
 
@@ -68,7 +68,7 @@ void Archive::save_instrument(const Arguments& arguments, const Call& call) {
         description.set_version(instruments::format_version);
         write_document(file, instruments::to_json(description));
       },
-      [call, name] { call.done("/library/save", name); },
+      [chore = core_.holds.chore(call, true), name] { chore.done("/library/save", name); },
       [this, call, name](const std::string& reason) {
         core_.dispatcher.refuse(call, "/library/save", name + ": " + reason);
       });

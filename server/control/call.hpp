@@ -11,6 +11,9 @@ namespace tutti::control {
 using engine::at_once;
 using engine::Frame;
 
+/// In seconds: the longest delay, ramp or glide.
+inline constexpr double longest_wait = 86'400;
+
 struct Client;
 using ClientRef = std::shared_ptr<Client>;
 

@@ -45,7 +45,7 @@ void Controls::set(int index, const Value& value, const Call& call) {
     requests_.erase(
         std::remove_if(first_waiting, requests_.end(), [&](auto& each) { return each.parameter == index; }),
         requests_.end());
-    requests_.push_back({index, value, call});
+    requests_.push_back({index, value, core_.holds.chore(call, false)});
     if (!task_) start_revision();
     return;
   }
@@ -86,7 +86,7 @@ void Controls::start_revision() {
   }
   instruments::store_value(instrument_->interface().parameters, request.parameter, request.value, assumed);
   task_ = core_.workers.run(
-      Workers::Lane::voices,
+      Workers::Lane::revisions,
       [instrument = instrument_, assumed, name = name_,
        &workshop = core_.workshop](const Progress& progress) {
         instruments::Assembler assembler(workshop, progress);

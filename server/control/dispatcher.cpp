@@ -87,7 +87,7 @@ void Dispatcher::dispatch(const Message& message, const Call& call) {
     try {
       route(message, call);
     } catch (const NotYet& wait) {
-      core_.holds.keep(wait.voice, message, call);
+      core_.holds.keep(wait, message, call);
     }
   } catch (const std::exception& error) {
     refuse(call, message.address, error.what());
@@ -185,6 +185,9 @@ std::vector<Target> Dispatcher::parameters(std::string_view address, const Call&
 void Dispatcher::route(const Message& message, const Call& call) {
   require_at_most("", message.address.size(), limits::address_length, "characters in an address");
   require_at_most("", message.arguments.size(), limits::arguments, "arguments");
+  // A panic, a ping or a cancelling must not stand in the queue that it is about.
+  if (!message.address.starts_with("/server/") && message.address != "/solver/cancel")
+    core_.holds.await_turn(call);
   core_.holds.await(voice_in(without_norm(message.address)), call);
   const std::vector<Target> targets = find(message.address);
   if (!targets.empty() && !is_pattern(message.address)) return deliver(targets[0], message, call, false);
@@ -213,7 +216,11 @@ void Dispatcher::deliver(const Target& target, const Message& message, const Cal
   const Entry& entry = target.entry;
   if (entry.kind == Entry::Kind::notice) throw Error("only the server sends this; subscribe to hear it");
   if (entry.kind == Entry::Kind::command) {
+    const bool released = message.arguments == Arguments{0.0} || message.arguments == Arguments{int64_t{0}};
+    if (entry.types.empty() && released) return;
     require_role(entry, call);
+    if (entry.needs == Role::conductor && !target.address.starts_with("/server/"))
+      core_.holds.await_files(call);
     return entry.run(message.arguments, call);
   }
   if (entry.kind == Entry::Kind::reading) {
@@ -233,7 +240,8 @@ void Dispatcher::answer(const Target& target, const Arguments& arguments, const 
     const auto* item = core_.addresses.find(address);
     if (!item) return;
     Arguments values = item->second.present();
-    if (first > std::ssize(values))
+    const bool counter = item->second.restless && address.starts_with("/server/") && values.size() == 1;
+    if (first > (counter ? 0 : std::ssize(values)))
       return refuse(call, address, "this is read-only, and its list is shorter than that");
     values.erase(values.begin(), values.begin() + first);
     call.reply({address, std::move(values)});

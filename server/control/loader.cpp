@@ -35,7 +35,6 @@ void Loader::add(const Arguments& arguments, const Call& call) {
   instruments::require_voice_name("voice", name);
   std::string instrument = word_at(arguments, 1, "instrument");
   std::string settings = arguments.size() > 2 ? word_at(arguments, 2, "settings") : "";
-  core_.holds.await_stage(call);
   if (!stage_.find(name) && !builds_.contains(name)) {
     const auto coming =
         std::ranges::count_if(builds_, [&](auto& build) { return !stage_.find(build.first); });
@@ -55,12 +54,12 @@ void Loader::add(const Arguments& arguments, const Call& call) {
         core_.dispatcher.refuse(builds_.at(name).call, "/graph/add", name + ": " + reason);
         finish(name);
       });
+  stage_.expect(name);
   begin(name, std::move(task), call);
 }
 
 void Loader::remove(const Arguments& arguments, const Call& call) {
   const std::string name = word_at(arguments, 0, "voice");
-  core_.holds.await_stage(call);
   const bool building = !name.empty() && builds_.contains(name);
   if (!building || stage_.find(name)) stage_.remove(name, call);
   call.done("/graph/remove", name);
@@ -113,6 +112,7 @@ void Loader::cancel(const std::string& name, const char* why, const Call& by) {
 
 void Loader::finish(const std::string& name) {
   const auto build = builds_.extract(name);
+  stage_.stop_expecting(name);
   core_.holds.close(name);
 }
 

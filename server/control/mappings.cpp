@@ -148,7 +148,6 @@ void Mappings::add_checked(const proto::Rule& rule, const Call& call) {
 }
 
 void Mappings::load(const Arguments& arguments, const Call& call) {
-  core_.holds.await_stage(call);
   const std::string text = word_at(arguments, 0, "mapping");
   const std::string voice = arguments.size() > 1 ? word_at(arguments, 1, "voice") : "";
   core_.workers.run(
@@ -156,7 +155,8 @@ void Mappings::load(const Arguments& arguments, const Call& call) {
       [text, voice, &library = core_.options.library](const Progress& /*progress*/) {
         return read_mapping(open_document(text, instruments::Shelf::mappings, library), voice, library);
       },
-      [this, call, name = is_name(text) ? text : "JSON"](const proto::Mapping& mapping) {
+      [this, call = core_.holds.chore(call, true),
+       name = is_name(text) ? text : "JSON"](const proto::Mapping& mapping) {
         add(mapping);
         call.done("/map/load", name);
       },
@@ -275,6 +275,11 @@ double Mappings::combined(const Rule& rule, size_t index, const dsp::Range& rang
 
 bool Mappings::polling() const { return std::ranges::any_of(rules_, &Rule::polled); }
 
+void Mappings::rest() {
+  constexpr double meters_fall_seconds = 0.8;
+  resting_until_ = core_.graph.now() + static_cast<Frame>(meters_fall_seconds * core_.rate());
+}
+
 void Mappings::poll() {
   const Frame now = core_.graph.now();
   if (now < next_poll_) return;
@@ -284,6 +289,7 @@ void Mappings::poll() {
     if (!source || !source->second.read) continue;
     const Arguments reading = source->second.read();
     const auto* number = reading.empty() ? nullptr : std::get_if<double>(&reading.front());
+    if (number && now < resting_until_) rule.heard = {*number};
     if (number && (rule.heard.empty() || rule.heard[0] != *number)) follow(rule, {*number}, {});
   }
 }

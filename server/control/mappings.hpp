@@ -21,6 +21,8 @@ class Mappings {
   /// Reads the levels and signals that are sources.
   void poll();
   bool polling() const;
+  /// After a panic: levels that fall silent must not wake the voices that they lead to.
+  void rest();
 
  private:
   void declare_edits();
@@ -39,6 +41,7 @@ class Mappings {
   Feedback feedback_;
   std::optional<std::pair<std::string, Call>> learning_;  ///< The target, and who asked.
   Frame next_poll_ = 0;
+  Frame resting_until_ = 0;
 };
 
 }  // namespace tutti::control

@@ -34,6 +34,9 @@ Master::Master(Core& core) : core_(core), outbox_(core.graph) {
     for (const auto& parameter : instrument->interface().parameters) {
       speakers_at_start_.push_back(instruments::initial_value(parameter));
     }
+    for (const auto& notice : instrument->interface().notices) {
+      core.addresses.notice("/speakers/" + notice.name, "sf", "subject value", notice.description);
+    }
     speakers_.emplace(core, "/speakers", "speakers", core.graph.speakers(), instrument, speakers_at_start_,
                       Role::conductor);
   }

@@ -12,7 +12,6 @@
 namespace tutti::control {
 namespace {
 
-constexpr double longest_motion = 86'400;
 /// A slow parameter is solved again for each step, so it takes one about every 100 ms.
 constexpr Frame slow_step = 19 * control_step;
 
@@ -25,7 +24,7 @@ Frame step_of(const dsp::Parameter& parameter) {
 }
 
 double seconds_at(const Arguments& arguments, size_t index) {
-  return require_range("seconds", number_at(arguments, index, "time in seconds"), 0, longest_motion);
+  return require_range("seconds", number_at(arguments, index, "time in seconds"), 0, longest_wait);
 }
 
 const dsp::Range& range_of(const Target& target, int argument) {
@@ -159,7 +158,23 @@ void Motions::begin(const std::vector<Target>& targets, int count, const Plan& p
   }
 }
 
+/// A place that is given one way ends its motion by another, and the whole voice's ends its outputs'.
+Frame Motions::interrupt_rivals(const std::string& address, Frame frame) {
+  const auto places = [](std::string_view each) {
+    return each.ends_with("/aed") || each.ends_with("/xyz") || each.ends_with("/channel");
+  };
+  if (!places(address)) return frame;
+  const std::string parent = address.substr(0, address.rfind('/') + 1);
+  for (auto at = motions_.lower_bound(parent); at != motions_.end() && at->first.starts_with(parent); ++at) {
+    if (at->first == address || !places(at->first)) continue;
+    at->second.courses.clear();
+    if (at->second.sent > core_.graph.now()) frame = std::max(frame, at->second.sent);
+  }
+  return frame;
+}
+
 Frame Motions::interrupt(const Target& target, Frame frame) {
+  frame = interrupt_rivals(target.address, frame);
   const auto found = motions_.find(target.address);
   if (found == motions_.end()) return frame;
   Motion& motion = found->second;

@@ -45,6 +45,7 @@ class Motions {
   void wander(const Arguments& arguments, const Call& call);
   std::vector<Target> targets_of(const Arguments& arguments, const Call& call) const;
   void begin(const std::vector<Target>& targets, int count, const Plan& plan, const Call& call);
+  Frame interrupt_rivals(const std::string& address, Frame frame);
   Frame interrupt(const Target& target, Frame frame);
   void advance(const Target& target, Motion& motion, Frame horizon);
 

@@ -96,7 +96,7 @@ void Presets::recall(const Arguments& arguments, const Call& call) {
   const std::string name = word_at(arguments, 0, "name");
   const Settings& settings = require(name);
   const double seconds =
-      arguments.size() > 1 ? require_range("seconds", number_at(arguments, 1, "time"), 0, 86'400) : 0;
+      arguments.size() > 1 ? require_range("seconds", number_at(arguments, 1, "time"), 0, longest_wait) : 0;
   const auto missing =
       std::ranges::count_if(settings, [&](auto& setting) { return !core_.addresses.find(setting.name); });
   if (missing > 0)

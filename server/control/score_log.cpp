@@ -16,8 +16,7 @@ Error log_error(const std::filesystem::path& path) {
 
 ScoreLog::ScoreLog(Core& core) : core_(core) {
   if (core.options.score_log.empty()) return;
-  file_ = std::make_shared<std::ofstream>(core.options.score_log, std::ios::app);
-  if (!*file_) throw log_error(core.options.score_log);
+  file_ = std::make_shared<std::ofstream>();
 }
 
 void ScoreLog::record(Message message) {
@@ -33,6 +32,7 @@ void ScoreLog::write_out() {
       Workers::Lane::disk,
       [file = file_, text = std::exchange(unwritten_, {}),
        path = core_.options.score_log](const Progress& /*progress*/) {
+        if (!file->is_open()) file->open(path, std::ios::app);
         if (!(*file << text << std::flush)) throw log_error(path);
       },
       [] {},

@@ -13,7 +13,7 @@ struct Core;
 /// Writes what reaches the engine as a score, with the frame on which it took effect.
 class ScoreLog {
  public:
-  /// Throws an Error if the file cannot be opened. It is appended to, so whoever made it can write a heading.
+  /// The file is appended to, so whoever names it can write a heading.
   explicit ScoreLog(Core& core);
 
   bool active() const { return file_ != nullptr; }

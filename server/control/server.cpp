@@ -87,6 +87,7 @@ void Server::receive_at(const ClientRef& client, const Message& message, Frame f
 }
 
 void Server::flush() {
+  core_.holds.end_chores();
   if (!core_.options.offline) {
     while (core_.timeline.run_one(ahead(event_lead_seconds))) continue;
     parts_->show.motions.advance(ahead(motion_lead_seconds));
@@ -126,6 +127,7 @@ void Server::settle(Frame horizon, const Progress& show) {
   hear_engine();
   for (bool more = true; more;) {
     while (core_.workers.drain(show)) continue;
+    core_.holds.end_chores();
     parts_->show.motions.advance(std::min(horizon, core_.timeline.next_frame().value_or(horizon)));
     more = core_.workers.drain(show) || core_.timeline.run_one(horizon);
   }
@@ -142,7 +144,7 @@ Frame Server::busy_until() const {
 }
 
 void Server::close() {
-  core_.timeline.clear();
+  core_.timeline.drop_after(at_once);
   parts_->show.motions.stop_all(at_once);
   parts_->archive.autosave(true);
   parts_->show.master.fade_out();

@@ -3,6 +3,7 @@
 #include "proto/stage.pb.h"
 #include "server/control/adm.hpp"
 #include "server/control/core.hpp"
+#include "server/control/pattern.hpp"
 
 namespace tutti::control {
 
@@ -28,14 +29,12 @@ Show::Show(Core& core)
   AddressTree& tree = core.addresses;
   tree.command("/stage/play", Role::conductor, "", "", "Starts the stage's demo.",
                [this](const Arguments& /*arguments*/, const Call& call) {
-                 core_.holds.await_stage(call);
                  if (demo_->empty()) throw Error("this stage has no demo");
                  core_.timeline.play(demo_, demo_player_, call);
                  call.done("/stage/play", "");
                });
   tree.command("/stage/stop", Role::conductor, "", "", "Stops the stage's demo.",
                [this](const Arguments& /*arguments*/, const Call& call) {
-                 core_.holds.await_stage(call);
                  core_.timeline.play(nullptr, demo_player_, call);
                  call.done("/stage/stop", "");
                });
@@ -45,7 +44,11 @@ Show::Show(Core& core)
 }
 
 void Show::panic(const Call& call) {
-  core_.timeline.clear();
+  core_.timeline.drop_after(core_.frame_of(call));
+  core_.holds.drop_strikes();
+  mappings.rest();
+  for (const Target& test : core_.dispatcher.find("/speakers/test"))
+    core_.dispatcher.move(test, {{{0}, 1}}, call);
   // A step that is already with the engine would wake its voice again.
   const Frame frame = motions.stop_all(call.frame);
   for (const auto& voice : stage.voices()) {
@@ -83,6 +86,19 @@ void Show::install_controls(const proto::Stage& description, const Call& call) {
   for (const proto::Pad& pad : description.pads()) {
     for (const auto& example : pad.examples())
       pads.add(pad.name(), {example.x(), example.y(), example.preset()});
+  }
+
+  const auto warn_of_typo = [&](std::string_view field, const std::string& address) {
+    // What names a voice that is not there may be waiting for it.
+    if (!stage.find(voice_in(address)) || !core_.dispatcher.find(address).empty()) return;
+    if (!is_pattern(address))
+      call.warn("/stage/load", fmt::format("{}: {}", field, core_.addresses.explain_missing(address)));
+  };
+  for (const proto::Mapping& mapping : description.mappings()) {
+    for (const proto::Rule& rule : mapping.rules()) warn_of_typo("mappings", rule.target());
+  }
+  for (const auto& [name, preset] : presets.all()) {
+    for (const auto& setting : *preset) warn_of_typo("presets", setting.name);
   }
 
   Settings settings = instruments::read_settings(description.settings());

@@ -72,20 +72,37 @@ Voice& Stage::require(std::string_view name) const {
 int Stage::free_adm_number() const {
   std::vector<bool> taken(limits::voices + 2);
   for (const auto& voice : voices_) taken[voice->strip().adm()] = true;
+  for (const auto& [name, number] : expected_) taken[number] = true;
   return static_cast<int>(std::find(taken.begin() + 1, taken.end(), false) - taken.begin());
+}
+
+void Stage::expect(const std::string& name) {
+  if (!find(name) && !expected_.contains(name)) expected_.emplace(name, free_adm_number());
+}
+
+Frame Stage::frame_for(const Call& call) const {
+  return std::max(core_.due(call), last_stop_ > core_.graph.now() ? last_stop_ : at_once);
+}
+
+/// A voice first plays what is already with the engine, and later changes of the graph keep their turn.
+Frame Stage::stop(Voice& voice, const Call& call) {
+  const Frame pending = core_.graph.last_frame(voice.node());
+  const Frame frame = std::max(frame_for(call), pending);
+  last_stop_ = std::max(last_stop_, pending);
+  voice.stop(frame);
+  return frame;
 }
 
 void Stage::install(instruments::ReadyVoice ready, const Call& call) {
   const std::string name = ready.name;
-  const Frame frame = core_.due(call);
   Voice* former = find(name);
   if (!former) require_at_most("", voices_.size() + 1, limits::voices, "voices");
   Settings inherited = former ? former->strip().settings(false) : Settings();
-  inherited.push_back({"adm", {int64_t{former ? former->strip().adm() : free_adm_number()}}});
-  if (former) {
-    former->stop(frame);
-    std::erase_if(voices_, [&](const auto& voice) { return voice.get() == former; });
-  }
+  if (!former) expect(name);
+  inherited.push_back({"adm", {int64_t{former ? former->strip().adm() : expected_.at(name)}}});
+  stop_expecting(name);
+  const Frame frame = former ? stop(*former, call) : frame_for(call);
+  std::erase_if(voices_, [&](const auto& voice) { return voice.get() == former; });
 
   Message logged{"/graph/add"};
   if (core_.log.active()) {
@@ -120,7 +137,7 @@ void Stage::rewire(const std::string& voice, const Call& call) {
 void Stage::remove(const std::string& name, const Call& call) {
   Voice& voice = require(name);
   const std::string path = voice.path();
-  voice.stop(core_.due(call));
+  stop(voice, call);
   core_.log.record({"/graph/remove", {name}});
   if (std::erase_if(connections_, [&](auto& each) { return touches(each, name); }) > 0) {
     core_.edited("/graph/connections");
@@ -178,11 +195,11 @@ void Stage::connect(std::string_view from, std::string_view to, double gain, boo
   const auto present = std::ranges::find_if(connections_, same);
   if (present == connections_.end()) {
     require_at_most("", connections_.size() + 1, limits::connections, "connections");
-    wire(wanted, core_.due(call));
+    wire(wanted, frame_for(call));
     connections_.push_back(wanted);
   } else {
     present->gain = gain;
-    if (present->wire) core_.graph.set_gain(present->wire, static_cast<float>(gain), core_.due(call));
+    if (present->wire) core_.graph.set_gain(present->wire, static_cast<float>(gain), frame_for(call));
   }
   core_.log.record({"/graph/connect", {wanted.from, wanted.to, gain}});
   core_.edited("/graph/connections");
@@ -193,7 +210,7 @@ void Stage::disconnect(std::string_view from, std::string_view to, const Call& c
   const auto present = std::ranges::find_if(
       connections_, [&](auto& each) { return each.from == wanted.from && each.to == wanted.to; });
   if (present == connections_.end()) throw Error("{} is not connected to {}", wanted.from, wanted.to);
-  if (present->wire) core_.graph.disconnect(present->wire, core_.due(call));
+  if (present->wire) core_.graph.disconnect(present->wire, frame_for(call));
   core_.log.record({"/graph/disconnect", {wanted.from, wanted.to}});
   connections_.erase(present);
   core_.edited("/graph/connections");
@@ -202,6 +219,10 @@ void Stage::disconnect(std::string_view from, std::string_view to, const Call& c
 void Stage::report(const engine::Report& report) {
   const auto voice = std::ranges::find(voices_, report.node, [](auto& each) { return each->node().get(); });
   if (voice != voices_.end()) (*voice)->report(report);
+  if (report.fault || report.node != core_.graph.speakers().get()) return;
+  const instruments::Instrument& speakers = *core_.options.speaker_controls;
+  core_.publisher.event({"/speakers/" + speakers.interface().notices[report.notice.kind].name,
+                         {speakers.subject(report.notice), widen(report.notice.value)}});
 }
 
 }  // namespace tutti::control

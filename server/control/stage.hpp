@@ -29,6 +29,10 @@ class Stage {
   /// Throws an Error with the nearest name.
   Voice& require(std::string_view name) const;
 
+  /// Keeps an ADM number for a voice that is being built, so that numbers follow the order of asking.
+  void expect(const std::string& name);
+  void stop_expecting(const std::string& name) { expected_.erase(name); }
+
   /// Adds a voice, or fades the one of that name into it.
   void install(instruments::ReadyVoice ready, const Call& call);
   void remove(const std::string& name, const Call& call);
@@ -43,6 +47,8 @@ class Stage {
   Connection spell_out(std::string_view from, std::string_view to) const;
   void wire(Connection& connection, Frame frame);
   void rewire(const std::string& voice, const Call& call);
+  Frame frame_for(const Call& call) const;
+  Frame stop(Voice& voice, const Call& call);
   int free_adm_number() const;
   void announce(AddressTree::Change change, const std::string& path);
 
@@ -50,6 +56,8 @@ class Stage {
   std::vector<std::unique_ptr<Voice>> voices_;
   std::map<std::string, Voice*, std::less<>> by_name_;
   std::vector<Connection> connections_;
+  std::map<std::string, int> expected_;
+  Frame last_stop_ = at_once;
 };
 
 }  // namespace tutti::control

@@ -151,9 +151,9 @@ Settings Strip::settings(bool whole) const {
   if (placed_by_[0] != channel || unusual(index(0, channel))) add(index(0, placed_by_[0]));
   for (int place = 1; place <= outputs(); ++place) {
     const Part part = placed_by_[place];
-    if (part != placed_by_[0] || values_[index(place, part)] != values_[index(0, part)])
+    if (whole || part != placed_by_[0] || values_[index(place, part)] != values_[index(0, part)])
       add(index(place, part));
-    if (values_[index(place, spread)] != values_[index(0, spread)]) add(index(place, spread));
+    if (whole || values_[index(place, spread)] != values_[index(0, spread)]) add(index(place, spread));
   }
   return settings;
 }

@@ -11,8 +11,6 @@
 namespace tutti::control {
 namespace {
 
-constexpr double longest_delay = 86'400;
-
 Message inner_message(const Arguments& arguments, size_t first) {
   Message message{word_at(arguments, first, "address"), {arguments.begin() + first + 1, arguments.end()}};
   if (!message.address.starts_with('/')) throw Error("\"{}\" is not an address", printable(message.address));
@@ -35,7 +33,7 @@ Timeline::Timeline(Core& core) : core_(core), timebase_(core.rate()) {
   core.addresses.command(
       "/after", Role::player, "fs", "seconds address [argument…]", "Sends the message after that delay.",
       [this](const Arguments& arguments, const Call& call) {
-        const double delay = require_range("seconds", number_at(arguments, 0, "delay"), 0, longest_delay);
+        const double delay = require_range("seconds", number_at(arguments, 0, "delay"), 0, longest_wait);
         at_frame(frame_now(call) + std::llround(delay * core_.rate()), inner_message(arguments, 1), call);
       });
   declare_beats();
@@ -66,13 +64,16 @@ void Timeline::declare_beats() {
             counted ? require_range("beats", number_at(arguments, 0, "beats"), 1e-3, 1024) : 1;
         const double frames_a_beat = core_.rate() * 60 / tempo_.numbers[0];
         const double beat = std::ceil((beats_at(frame_now(call)) - 0.5 / frames_a_beat) / grid) * grid;
-        at_frame(tempo_since_ + std::llround((beat - beats_before_) * frames_a_beat),
-                 inner_message(arguments, counted ? 1 : 0), call);
+        by_beat_.emplace(beat, admit(inner_message(arguments, counted ? 1 : 0), call));
       });
 }
 
 double Timeline::beats_at(Frame frame) const {
   return beats_before_ + static_cast<double>(frame - tempo_since_) / core_.rate() * tempo_.numbers[0] / 60;
+}
+
+Frame Timeline::frame_of_beat(double beat) const {
+  return tempo_since_ + std::llround((beat - beats_before_) * core_.rate() * 60 / tempo_.numbers[0]);
 }
 
 Frame Timeline::frame_now(const Call& call) {
@@ -94,7 +95,7 @@ void Timeline::observe_clocks() {
 
 Timeline::Event Timeline::admit(const Message& message, const Call& call) {
   const size_t weight = weight_of(message);
-  while (by_frame_.size() + by_time_.size() >= limits::scheduled_events ||
+  while (by_frame_.size() + by_time_.size() + by_beat_.size() >= limits::scheduled_events ||
          bytes_ + weight > limits::waiting_bytes) {
     if (make_room_for(call.client.get())) continue;
     throw Error("past the limit of {} scheduled events, or {} MiB of them", limits::scheduled_events,
@@ -128,7 +129,7 @@ bool Timeline::make_room_for(const Client* client) {
                             "the schedule is full, and most of it was yours");
     return true;
   };
-  return drop_from(by_time_) || drop_from(by_frame_);
+  return drop_from(by_time_) || drop_from(by_beat_) || drop_from(by_frame_);
 }
 
 void Timeline::at_wall_time(double wall, const Message& message, const Call& call) {
@@ -153,12 +154,16 @@ void Timeline::play(std::shared_ptr<const instruments::Score> score, const Clien
     score_call_.frame += std::llround(lead_seconds * core_.rate());
 }
 
-void Timeline::clear() {
-  by_frame_.clear();
-  by_time_.clear();
-  shares_.clear();
-  bytes_ = 0;
+void Timeline::drop_after(Frame frame) {
+  while (!by_frame_.empty() && by_frame_.rbegin()->first > frame) take(by_frame_, std::prev(by_frame_.end()));
+  while (!by_time_.empty()) take(by_time_, by_time_.begin());
+  while (!by_beat_.empty()) take(by_beat_, by_beat_.begin());
   score_ = nullptr;
+}
+
+Frame Timeline::last_frame() const {
+  return std::max(by_frame_.empty() ? 0 : by_frame_.rbegin()->first,
+                  by_beat_.empty() ? 0 : frame_of_beat(by_beat_.rbegin()->first));
 }
 
 std::optional<Frame> Timeline::next_cue() const {
@@ -167,8 +172,10 @@ std::optional<Frame> Timeline::next_cue() const {
 }
 
 std::optional<Frame> Timeline::next_frame() const {
-  const std::optional<Frame> cue = next_cue();
-  return by_frame_.empty() || (cue && *cue < by_frame_.begin()->first) ? cue : by_frame_.begin()->first;
+  std::optional<Frame> next = next_cue();
+  if (!by_frame_.empty()) next = std::min(next.value_or(INT64_MAX), by_frame_.begin()->first);
+  if (!by_beat_.empty()) next = std::min(next.value_or(INT64_MAX), frame_of_beat(by_beat_.begin()->first));
+  return next;
 }
 
 bool Timeline::run_one(Frame horizon) {
@@ -184,6 +191,8 @@ bool Timeline::run_one(Frame horizon) {
   if (!frame || *frame >= horizon) return false;
   if (!by_frame_.empty() && by_frame_.begin()->first == *frame) {
     perform(take(by_frame_, by_frame_.begin()), *frame);
+  } else if (!by_beat_.empty() && frame_of_beat(by_beat_.begin()->first) == *frame) {
+    perform(take(by_beat_, by_beat_.begin()), *frame);
   } else {
     perform({(*score_)[cue_++].message, score_call_.client}, *frame);
   }

@@ -25,13 +25,14 @@ class Timeline {
 
   /// Plays one score at a time, as messages from `player`. Null stops it.
   void play(std::shared_ptr<const instruments::Score> score, const ClientRef& player, const Call& call);
-  void clear();
+  /// What is due by then stays, such as the rest of the bundle that asked for this.
+  void drop_after(Frame frame);
 
   void observe_clocks();
   /// Dispatches the first event that is due before `horizon`. False if there is none.
   bool run_one(Frame horizon);
   std::optional<Frame> next_frame() const;
-  Frame last_frame() const { return by_frame_.empty() ? 0 : by_frame_.rbegin()->first; }
+  Frame last_frame() const;
   int64_t late() const { return late_; }
 
  private:
@@ -43,6 +44,7 @@ class Timeline {
   void declare_beats();
   Frame frame_now(const Call& call);
   double beats_at(Frame frame) const;
+  Frame frame_of_beat(double beat) const;
   Event admit(const Message& message, const Call& call);
   bool make_room_for(const Client* client);
   template <typename Events>
@@ -54,6 +56,7 @@ class Timeline {
   Timebase timebase_;
   std::multimap<Frame, Event> by_frame_;
   std::multimap<double, Event> by_time_;  ///< On the steady clock; turned into frames as late as can be.
+  std::multimap<double, Event> by_beat_;  ///< Likewise, so that they follow the tempo.
   std::unordered_map<const Client*, size_t> shares_;
   size_t bytes_ = 0;
   int64_t late_ = 0;

@@ -11,8 +11,8 @@ namespace tutti::control {
 Workers::Workers(bool threaded) : threaded_(threaded) {
   if (!threaded) return;
   const unsigned half = std::min(std::thread::hardware_concurrency() / 2, 4U);
-  const std::array counts{std::max(2U, half), std::max(1U, half), 1U};
-  for (const Lane lane : {Lane::voices, Lane::jobs, Lane::disk}) {
+  const std::array counts{std::max(2U, half), std::max(2U, half), std::max(1U, half), 1U};
+  for (const Lane lane : {Lane::voices, Lane::revisions, Lane::jobs, Lane::disk}) {
     for (unsigned i = 0; i < counts[static_cast<size_t>(lane)]; ++i)
       threads_.emplace_back(&Workers::serve, this, lane);
   }

@@ -29,7 +29,7 @@ class Workers {
  public:
   /// Each has its own threads, so that a long solve delays neither a new voice nor a save. `disk` keeps
   /// order.
-  enum class Lane { voices, jobs, disk };
+  enum class Lane { voices, revisions, jobs, disk };
   using Failed = std::function<void(const std::string& reason)>;
 
   /// Without `threaded`, tasks wait for drain().
@@ -74,7 +74,7 @@ class Workers {
   bool threaded_;
   std::mutex mutex_;
   std::condition_variable wake_;
-  std::array<std::deque<Item>, 3> waiting_;
+  std::array<std::deque<Item>, 4> waiting_;
   std::vector<Item> finished_;
   std::vector<const std::function<void()>*> questions_;
   std::atomic<bool> stopping_{false};

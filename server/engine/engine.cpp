@@ -97,7 +97,10 @@ void Engine::render() {
 
   now_.frame += quantum;
   statistics_.frame.store(now_.frame, std::memory_order_release);
-  for (Command* command : due_) returns_.try_enqueue(command);
+  for (Command* command : due_) {
+    if (command->node) command->node->drop_schedule();
+    returns_.try_enqueue(command);
+  }
   due_.clear();
 }
 
@@ -148,6 +151,7 @@ void Engine::render_master() {
   std::span<const Buffer> mixed = buses_;
   if (speakers_) {
     speakers_->render(now_, mixed);
+    report(*speakers_);
     mixed = speakers_->outputs(now_.side());
   }
   const std::span<Buffer> master = master_->outputs(now_.side());

@@ -25,14 +25,13 @@ NodeRef Graph::add(std::unique_ptr<dsp::Voice> voice, int inputs, int outputs, F
   auto node =
       std::make_shared<Node>(std::move(voice), Node::Shape{inputs, outputs, format().buses}, format().rate);
   members_.push_back({node});
-  starts_[node.get()] = frame;
+  spans_[node.get()] = {frame, frame};
   replan_ = true;
   send(node, Command::Start{}, frame);
   return node;
 }
 
 void Graph::remove(const NodeRef& node, Frame frame) {
-  member(node.get()).leaving = true;
   onward_.reset();
   for (Link& link : links_) link.leaving = link.leaving || link.wire->from == node || link.wire->to == node;
   send(node, Command::Stop{}, frame);
@@ -71,10 +70,17 @@ void Graph::disconnect(const WireRef& wire, Frame frame) {
 }
 
 void Graph::send(const NodeRef& node, Command::Action action, Frame frame) {
-  if (const auto start = starts_.find(node.get()); start != starts_.end() && start->second > now()) {
-    frame = std::max(frame, start->second);
+  if (const auto found = spans_.find(node.get()); found != spans_.end()) {
+    Span& span = found->second;
+    if (span.start > now()) frame = std::max(frame, span.start);
+    span.last = std::max(span.last, frame);
   }
   unsent_.push_back(std::make_unique<Command>(Command{std::move(action), node, frame, ++order_}));
+}
+
+Frame Graph::last_frame(const NodeRef& node) const {
+  const Frame last = spans_.at(node.get()).last;
+  return last > now() ? last : at_once;
 }
 
 void Graph::then(std::function<void(const Command&)> callback) {
@@ -119,10 +125,9 @@ std::vector<Report> Graph::collect() {
 
 void Graph::drop_faded() {
   const Frame frame = now();
-  std::erase_if(members_,
-                [&](const Member& m) { return m.gone <= frame && starts_.erase(m.node.get()) > 0; });
+  std::erase_if(members_, [&](const Member& m) { return m.gone <= frame && spans_.erase(m.node.get()) > 0; });
   const auto dropped = [&](const NodeRef& n) {
-    return !starts_.contains(n.get()) && n != inputs() && n != master();
+    return !spans_.contains(n.get()) && n != inputs() && n != master();
   };
   std::erase_if(
       links_, [&](const Link& l) { return l.gone <= frame || dropped(l.wire->from) || dropped(l.wire->to); });
@@ -155,7 +160,7 @@ bool Graph::find_depths(bool with_leaving, std::unordered_map<const Node*, size_
   std::unordered_multimap<const Node*, const Node*> edges;
   std::unordered_map<const Node*, size_t> waiting;
   for (const Link& link : links_) {
-    if (link.delayed || (link.leaving && !with_leaving) || !starts_.contains(link.wire->from.get())) continue;
+    if (link.delayed || (link.leaving && !with_leaving) || !spans_.contains(link.wire->from.get())) continue;
     edges.emplace(link.wire->from.get(), link.wire->to.get());
     ++waiting[link.wire->to.get()];
   }

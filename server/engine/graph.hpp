@@ -44,6 +44,9 @@ class Graph {
   /// Calls back from collect() once the command last sent has taken effect.
   void then(std::function<void(const Command&)> callback);
 
+  /// The frame of the node's last command, or at_once if that has passed.
+  Frame last_frame(const NodeRef& node) const;
+
   void commit();
   /// How many commands have not come back yet.
   size_t backlog() const { return under_way_ + unsent_.size(); }
@@ -56,7 +59,6 @@ class Graph {
 
   struct Member {
     NodeRef node;
-    bool leaving = false;
     Frame gone = never;  ///< When its fade will have ended.
   };
   struct Link {
@@ -80,7 +82,11 @@ class Graph {
   std::vector<Link> links_;
   /// Where the undelayed wires of each node lead. It is dropped when one leaves, and made again when needed.
   std::optional<std::unordered_map<const Node*, std::vector<const Node*>>> onward_;
-  std::unordered_map<const Node*, Frame> starts_;
+  struct Span {
+    Frame start;
+    Frame last;
+  };
+  std::unordered_map<const Node*, Span> spans_;  ///< Of each member's commands.
   std::deque<std::unique_ptr<Command>> unsent_;
   size_t under_way_ = 0;
   uint64_t order_ = 0;

@@ -54,6 +54,8 @@ class Node {
 
   /// Takes a command that is due in the coming quantum.
   void schedule(Command& command);
+  /// A node that has left the plan is not rendered, and must not remember commands that go back.
+  void drop_schedule() { first_ = nullptr; }
   void render(const Now& now, std::span<const Feed> feeds);
   /// For the speaker stage, whose inputs are the buses.
   void render(const Now& now, std::span<const Buffer> inputs);

@@ -49,6 +49,8 @@ fs::path Library::find(Shelf shelf, std::string_view name) const {
 Document Library::open(Shelf shelf, std::string_view name) const {
   const fs::path file = find(shelf, name);
   if (!file.empty()) return Document::from_file(file);
+  if (name.ends_with(".json"))
+    throw Error("\"{}\": the library's names have no folder and no .json", printable(name));
   throw Error("\"{}\" is not among the library's {}{}", printable(name), shelf_name(shelf),
               did_you_mean(name, names(shelf)));
 }

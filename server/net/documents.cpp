@@ -28,7 +28,8 @@ proto::Instrument read_instrument(const instruments::Document& document) {
 
 proto::Instrument looked_up(proto::Instrument instrument, const Library& library) {
   for (int depth = 0; instrument.has_library(); ++depth) {
-    if (depth == limits::document_depth) throw Error("the library's instruments name each other in a circle");
+    if (depth == limits::instrument_depth)
+      throw Error("the library's instruments name each other in a circle");
     proto::Instrument named = read_instrument(library.open(Shelf::instruments, instrument.library()));
     instrument.clear_library();
     if (!instrument.demo().empty()) named.clear_demo();
@@ -90,7 +91,7 @@ Response instrument_response(const proto::Instrument& instrument, const Library&
 std::string kind_of(const proto::Instrument& instrument, const Library& library) {
   const auto* field =
       proto::Instrument::descriptor()->FindFieldByNumber(looked_up(instrument, library).kind_case());
-  return field ? field->name() : "";
+  return field ? field->json_name() : "";
 }
 
 std::string instrument_text(const std::string& bytes) {

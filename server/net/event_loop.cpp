@@ -128,10 +128,6 @@ size_t EventLoop::take_overflow() {
   return count;
 }
 
-void EventLoop::stop() {
-  post([this] { state_->stopping = true; });
-}
-
 void EventLoop::post(std::function<void()> work) { asio::post(state_->io, std::move(work)); }
 
 }  // namespace tutti::net

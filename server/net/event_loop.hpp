@@ -19,7 +19,7 @@ class EventLoop {
   int open_osc(int port, Converse over_udp, Converse over_tcp);
   int open_http(int port, Routes routes);
 
-  /// Serves until stop(), SIGINT or SIGTERM. Calls `tick` every 2 ms, and `settle` after each batch of
+  /// Serves until SIGINT or SIGTERM. Calls `tick` every 2 ms, and `settle` after each batch of
   /// events.
   void run(const std::function<void()>& tick, const std::function<void()>& settle);
 
@@ -27,7 +27,6 @@ class EventLoop {
   size_t take_overflow();
 
   /// Any thread.
-  void stop();
   void post(std::function<void()> work);
 
  private:

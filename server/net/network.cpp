@@ -59,8 +59,6 @@ void Network::run() {
   parts_->loop.run([this] { parts_->tick(); }, [this] { parts_->server.flush(); });
 }
 
-void Network::stop() { parts_->loop.stop(); }
-
 void Network::post(std::function<void()> work) { parts_->loop.post(std::move(work)); }
 
 int Network::osc_port() const { return parts_->options.osc_port; }

@@ -27,12 +27,10 @@ class Network {
   Network(control::Server& server, Options options);
   ~Network();
 
-  /// Serves, and ticks the server every 2 ms, until stop(), SIGINT or SIGTERM. It may be called again, for
+  /// Serves, and ticks the server every 2 ms, until SIGINT or SIGTERM. It may be called again, for
   /// instance to serve on while the sound fades out.
   void run();
 
-  /// Any thread.
-  void stop();
   /// Any thread. Runs `work` on the control thread, and flushes the server after it.
   void post(std::function<void()> work);
 

@@ -130,3 +130,14 @@ def test_a_pad_is_each_preset_at_its_spot_and_a_blend_between(client):
         client.do("/pad/mood/xy", float(x), 0)
         assert client.get("/voice/a/spread") == pytest.approx([spread])
     assert "lies on the pad" in client.refusal("/preset/remove", "wide")
+
+
+def test_a_pad_moves_an_output_that_only_one_preset_has_moved(client):
+    client.do("/voice/a/aed", -30)
+    for name, x in (("together", 0), ("apart", 1)):
+        client.do("/preset/store", name)
+        client.do("/pad/example", "p", x, x, name)
+        client.do("/voice/a/main/aed", 90)
+    for x, azimuth in ((0, -30), (0.5, 30)):
+        client.do("/pad/p/xy", x, x)
+        assert client.get("/voice/a/main/aed")[0] == pytest.approx(azimuth)

@@ -139,3 +139,31 @@ def test_a_refused_line_is_named_and_leaves_the_earlier_output(tutti):
     error = tutti.error("render", "gong", "--score", "score.txt", "-o", "out.wav")
     assert "score.txt:3" in error and 'did you mean "strike"' in error
     assert [file.read_text() for file in tutti.folder.glob("*.wav")] == ["earlier"]
+
+
+def test_a_waiting_beat_follows_the_tempo_and_a_chain_of_delays_is_waited_for(tutti):
+    score = (
+        "0 /tempo 30\n0.1 /beat 4 /voice/main/strike\n2 /tempo 180\n0 /after 0.5 /after 15 /voice/main/strike"
+    )
+    assert sound.onsets(tutti.render(TICK, score=score)[:, 0], 1e-6).tolist() == [144_000, 744_000]
+
+
+def test_a_new_place_ends_the_motion_of_the_old_one(tutti):
+    score = "0 /voice/main/strike\n0 /wander /voice/main/aed/1 -90 90 9\n0.2 /voice/main/channel 2"
+    samples = sound.during(tutti.render(TONE, "--seconds", 0.5, score=score), 0.25, 0.5)
+    assert sound.peak(samples[:, 0]) == 0 < sound.peak(samples[:, 1])
+
+
+def test_panic_silences_a_voice_that_another_modulates(tutti):
+    stage = {
+        "voices": [{"name": name, "instrument": "noise"} for name in "ab"],
+        "mappings": [
+            {"rules": [{"source": "/voice/a/level", "target": "/voice/b/amplitude", "low": 0.5, "high": 1}]}
+        ],
+    }
+    samples = tutti.render(stage, "--seconds", 1.5, score="0.1 /server/panic 0\n0.2 /server/panic")
+    assert sound.peak(sound.during(samples, 0.25, 1.5)) == 0 < sound.peak(sound.during(samples, 0.15, 0.2))
+
+
+def test_the_output_may_not_be_an_input(tutti):
+    assert "would replace" in tutti.error("render", tutti.save("bell.json", BELL), "-o", "bell.json")

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import sound
-from harness import BELL, TICK, TUTTI, wait_until
+from harness import BELL, TICK, TUTTI, message, wait_until
 
 
 def furnish(client):
@@ -166,6 +166,9 @@ def test_a_logged_performance_renders_to_the_same_samples(serve, tutti, tmp_path
         ["/1/fader1", 0.3],
         ["/graph/add", "strings", "poseidon", {"density": 300}],
         ["/preset/recall", "calm", 0.1],
+        ["/ramp", "/voice/own/gain", 0, 5],
+        ["/graph/add", "own", TICK],
+        ["/voice/own/strike"],
         ["/graph/remove", "own"],
         ["/server/panic"],
         ["/voice/main/strike"],
@@ -178,3 +181,33 @@ def test_a_logged_performance_renders_to_the_same_samples(serve, tutti, tmp_path
     subprocess.run([TUTTI, *command[1:], "--seconds", str(len(live) / sound.RATE)], check=True, env=tutti.env)
     assert sound.rms(live) > 1e-3
     assert np.array_equal(sound.read(command[-1]), live)
+
+
+def test_one_clients_messages_keep_their_order_across_solves_saves_and_loads(serve):
+    client = serve().client()
+    steps = [
+        ["/library/save", "mine", BELL],
+        ["/graph/add", "slow", "two-strings"],
+        ["/graph/add", "b", "mine"],
+        ["/voice/*/gain", 0.25],
+        ["/voice/b/gain", 0.75],
+        ["/voice/slow/a/pitch", 300],
+        ["/map/load", "touchosc"],
+        ["/map/clear"],
+        ["/stage/save", "x"],
+        ["/stage/load", "x"],
+        ["/tempo", 77],
+    ]
+    client.send_packet(*[message(*words) for words in steps])
+    assert not [reply for reply in client.sync() if reply[0] == "/error"]
+    expected = {"slow/gain": 0.25, "b/gain": 0.75, "slow/a/pitch": 300, "slow/adm": 1, "b/adm": 2}
+    assert {name: client.get(f"/voice/{name}")[0] for name in expected} == expected
+    assert (client.get("/tempo"), client.get("/map/rules")) == ((77,), ())
+
+
+def test_starting_again_sets_the_earlier_recording_aside(serve):
+    first = serve("two-strings", "--play", record=True)
+    first.client().play_for(0.2)
+    take = first.recording()
+    serve(record=True).stop()
+    assert np.array_equal(sound.read(first.recording_file.with_suffix(".1.wav")), take)

@@ -1,4 +1,4 @@
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include <algorithm>
 #include <cmath>
@@ -140,6 +140,15 @@ TEST(Engine, NeverAllocatesFreesOrLocksWhileVoicesComePlayAndGo) {
   bench.render(3000);
   EXPECT_TRUE(node.expired()) << "it is destroyed, but by the control thread";
   EXPECT_EQ(bench.violations, 0);
+}
+
+TEST(Engine, LetsCommandsForAVoiceThatHasLeftGoBack) {
+  Bench bench;
+  const NodeRef node = bench.add();
+  for (const Frame frame : {3000, 3500, 4000}) bench.strike(node, 0.5F, frame);
+  bench.graph.remove(node, at_once);
+  EXPECT_THAT(sounding_frames(bench.render(5000)), testing::IsEmpty());
+  EXPECT_EQ(bench.graph.backlog(), 0);
 }
 
 TEST(Engine, TheWatchWouldNoticeAVoiceThatAllocates) {
