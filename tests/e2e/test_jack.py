@@ -154,6 +154,7 @@ def test_new_buffer_sizes_leave_the_sound_unbroken(jack, serve):
 def test_it_ends_well_while_jack_is_away(jack, serve):
     jack.start()
     server, _ = playing_chord(serve, jack, "--midi", "jack")
+    jack.await_port("tutti-feedback:out")
     jack.process.terminate()
     jack.process.wait()
     server.stop()
