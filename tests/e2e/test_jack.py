@@ -1,4 +1,5 @@
 """Audio and MIDI through a real JACK server with eight channels, and what happens when it fails."""
+import os
 import re
 import signal
 import time
@@ -82,6 +83,14 @@ def test_an_input_plays_a_drum_pad_and_is_granulated(jack, serve):
     wait_until(lambda: client.get("/voice/drum/3/level")[0] > 1e-3, "the pad")
     wait_until(lambda: client.get("/voice/cloud/level")[0] > 1e-3, "the grains")
     assert client.get("/voice/drum/4/level") == (0,)
+
+
+def test_without_real_time_rights_it_plays_and_says_how_to_get_them(jack, serve):
+    jack.start()
+    as_a_user = ["setpriv", "--bounding-set=-sys_nice", "--inh-caps=-sys_nice"] if os.getuid() == 0 else []
+    server = serve("--audio", "jack", env=jack.env, prefix=["prlimit", "--rtprio=0", *as_a_user])
+    server.client().play_for(0.1)
+    assert "rtprio" in server.stderr
 
 
 def test_128_channels_each_way_get_ports_past_the_devices(jack, serve):
