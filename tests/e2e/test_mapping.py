@@ -117,7 +117,7 @@ def test_a_preset_glides_back_the_short_way_round(client):
         lambda: seen.append(client.get("/voice/a/aed")[0]) or client.get("/voice/b/gain") == (1,), "the glide"
     )
     assert min(map(abs, seen)) >= 170 and len(set(seen)) > 3
-    assert client.get("/voice/a/aed") == (170, 0, 1)
+    wait_until(lambda: client.get("/voice/a/aed") == (170, 0, 1), "the last step")
     assert 'did you mean "home"' in client.refusal("/preset/recall", "hoem")
 
 
