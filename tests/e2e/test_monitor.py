@@ -99,7 +99,9 @@ def test_opus_keeps_pitch_level_and_side(serve, rate):
     ring(client, "a", 440, 1)
     assert listener.choose(format="opus")["rate"] == 48000
     left, right = listener.hear(decode=opus_decoder()).T
-    assert pitches(left) == [440] and sound.rms(right) < sound.rms(left) / 30
+    # Opus is lossy, and leaves sidebands some 40 dB down.
+    assert np.round(sound.peaks(left, floor=-25)).tolist() == [440]
+    assert sound.rms(right) < sound.rms(left) / 30
     assert sound.peak(left) == pytest.approx(client.get("/voice/a/level")[0], rel=0.15)
 
 

@@ -155,7 +155,7 @@ export async function conducting(stage: Stagehand): Promise<void> {
   await type(page, 'Key', 'baton-for-ada');
   await press(page, 'Join');
   await view(page, 'Conduct');
-  await page.getByLabel('Instrument').selectOption('noise');
+  await page.getByRole('combobox', { name: 'Instrument' }).selectOption('noise');
   await press(page, 'Add');
   await press(page, 'Mute noise');
   await type(page, 'From', 'noise');
