@@ -183,7 +183,8 @@ std::string write_one(const pb::Message& message, const Field* field, int index,
   // JSON has no infinity, and a mode without loss has an infinite t60.
   const auto real = [](auto value) {
     constexpr auto largest = std::numeric_limits<decltype(value)>::max();
-    return fmt::to_string(std::clamp(value, -largest, largest));
+    const std::string digits = fmt::to_string(std::clamp(value, -largest, largest));
+    return digits == "-0" ? "-0.0" : digits;  // As a whole number it would be read without its sign.
   };
   switch (field->cpp_type()) {
     case Field::CPPTYPE_DOUBLE:
