@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <chrono>
-#include <numeric>
 
 #include "proto/instrument.pb.h"
 #include "proto/mode_table.pb.h"
 #include "server/base/files.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/cli/folders.hpp"
 #include "server/cli/terminal.hpp"
 #include "server/exchange/pmlib.hpp"
@@ -63,6 +62,7 @@ class NetworkFile {
     instrument_ = read_network(document_, library);
   }
 
+  const std::string& path() const { return document_.source(); }
   const proto::Instrument& instrument() const { return instrument_; }
   exchange::PmlibOutput pmlib_output() const { return pmlib_.value_or(exchange::PmlibOutput{}); }
 
@@ -85,15 +85,14 @@ class NetworkFile {
 };
 
 int port_named(const std::vector<solver::Port>& ports, const std::string& name, std::string_view kind) {
-  std::vector<std::string> names(ports.size());
-  std::ranges::transform(ports, names.begin(), &solver::Port::name);
+  const std::vector<std::string> names = names_of(ports, &solver::Port::name);
   const auto found = name.empty() ? names.begin() : std::ranges::find(names, name);
   if (found != names.end()) return static_cast<int>(found - names.begin());
   throw Error("there is no {} \"{}\" among {}{}", kind, printable(name), fmt::join(names, ", "),
               did_you_mean(name, names));
 }
 
-std::string summary_of(const solver::Network& network, const proto::ModeTable& table, exchange::Route route) {
+std::string summary_of(const solver::Network& network, const proto::ModeTable& table, solver::Route route) {
   std::string text = fmt::format("\n{:<16} {:<5} {:>9} {:>9} {:>9} {:>9} {:>9}\n", "object", "edges", "gamma",
                                  "kappa", "b1", "b2", "mass");
   for (const solver::Object& o : network.objects) {
@@ -105,7 +104,7 @@ std::string summary_of(const solver::Network& network, const proto::ModeTable& t
                       table.pickups(route.pickup).name(), "freq", "t60", "amplitude");
   for (int mode = 0; mode < std::min(listed, table.freq_size()); ++mode) {
     text += fmt::format("{:10.2f} {:9.3g} {:10.3g}\n", table.freq(mode), table.t60(mode),
-                        exchange::amplitude(table, route, mode));
+                        solver::amplitude(table, route, mode));
   }
   if (table.freq_size() > listed)
     text += fmt::format("and {} more, which --csv lists\n", table.freq_size() - listed);
@@ -128,24 +127,28 @@ void deliver(const std::string& path, std::string_view bytes) {
   }
 }
 
-void refuse_overwriting(const CompileOptions& options) {
+/// Neither need exist yet.
+bool same_file(const std::filesystem::path& a, const std::filesystem::path& b) {
+  if (a.empty() || b.empty()) return false;
+  std::error_code absent;
+  return equivalent(a, b, absent) || absolute(a).lexically_normal() == absolute(b).lexically_normal();
+}
+
+void refuse_overwriting(const CompileOptions& options, const NetworkFile& file) {
   for (const std::string& path : {options.output, options.plot}) {
-    std::error_code absent;
-    if (std::filesystem::equivalent(path, options.file, absent))
-      throw Error("{}: that would overwrite the network", path);
+    if (same_file(path, file.path())) throw Error("{}: that would overwrite the network", path);
   }
-  if (!options.plot.empty() && options.plot == options.output)
-    throw Error("-o and --plot name the same file");
+  if (same_file(options.output, options.plot)) throw Error("-o and --plot name the same file");
 }
 
 void compile_network(const CompileOptions& options) {
   const std::string format = table_format(options);
-  refuse_overwriting(options);
   const auto start = std::chrono::steady_clock::now();
   const NetworkFile file(options.file, options.folders.library(options.file));
+  refuse_overwriting(options, file);
   const solver::Network network = file.locating([&] { return solver::resolve(file.instrument().modal()); });
-  const exchange::Route route{port_named(network.inputs, options.input, "input"),
-                              port_named(network.pickups, options.pickup, "pickup")};
+  const solver::Route route{port_named(network.inputs, options.input, "input"),
+                            port_named(network.pickups, options.pickup, "pickup")};
 
   const auto solution = file.locating([&] {
     ProgressLine line("solving");

@@ -1,1 +1,1 @@
-tutti_folder(PUBLIC server_instruments)
+tutti_folder(PUBLIC server_instruments server_solver)

@@ -58,10 +58,11 @@ std::string rule(double x1, double y1, double x2, double y2) {
 
 }  // namespace
 
-std::string to_svg(const proto::ModeTable& table, Route route, std::string_view title) {
+std::string to_svg(const proto::ModeTable& table, solver::Route route, std::string_view title) {
   double loudest = 1e-300;
   for (int mode = 0; mode < table.freq_size(); ++mode)
     loudest = std::max(loudest, amplitude(table, route, mode));
+  // Two panels share the frequency axis, in a picture of 960 by 550.
   const Axis freq = spanning(table.freq(), 1.5, 70, 940);
   const Axis level{1e-4, 1, 300, 60};
   const Axis decay = spanning(table.t60(), 1.7, 510, 340);

@@ -6,6 +6,7 @@
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/exchange/pmlib.hpp"
+#include "server/solver/object.hpp"
 
 namespace tutti::exchange {
 namespace {
@@ -181,11 +182,15 @@ void read_joints(const Json& root, proto::Modal& network) {
     std::vector<int> rows = points.used_in(column);
     if (rows.empty()) continue;
     // Only its mass tells a joint at the very start of a string from none.
-    if (rows.size() == 1 && masses.used_in(column).size() == 2) rows = masses.used_in(column);
-    if (rows.size() == 1)
-      throw FieldError(points.field(rows[0], column), "is joined to nothing in its column");
+    if (rows.size() == 1) {
+      const std::vector<int> weighed = masses.used_in(column);
+      if (weighed.size() != 2 || !std::ranges::includes(weighed, rows))
+        throw FieldError(points.field(rows[0], column), "is joined to nothing in its column");
+      rows = weighed;
+    }
     const auto mass = [&](int row) {
-      return require_range(masses.field(row, column), masses.number(row, column), 1e-7, 1e7);
+      return require_range(masses.field(row, column), masses.number(row, column), solver::min_mass,
+                           solver::max_mass);
     };
     for (const int other : std::span(rows).subspan(1)) {
       proto::Modal::Joint& joint = *network.add_joints();
@@ -198,9 +203,9 @@ void read_joints(const Json& root, proto::Modal& network) {
   assign_masses(std::move(ratios), network);
 }
 
-void read_ports(const Json& root, std::string_view name, std::string_view kind, const proto::Modal& network,
-                google::protobuf::RepeatedPtrField<proto::Modal::Port>& ports) {
-  const Matrix matrix(root, name, network, limits::modal_inputs);
+void read_ports(const Json& root, std::string_view name, std::string_view kind, size_t limit,
+                const proto::Modal& network, google::protobuf::RepeatedPtrField<proto::Modal::Port>& ports) {
+  const Matrix matrix(root, name, network, limit);
   if (matrix.columns() == 0) throw FieldError(name, "needs at least one column");
   for (size_t column = 0; column < matrix.columns(); ++column) {
     proto::Modal::Port& port = *ports.Add();
@@ -241,8 +246,9 @@ PmlibOutput read_pmlib(const instruments::Document& document, proto::Modal& netw
       within(element("resonators", i), [&] { read_resonator(resonators.items[i], object); });
     }
     read_joints(root, network);
-    read_ports(root, "excPointMatrix", "input", network, *network.mutable_inputs());
-    read_ports(root, "readoutPointMatrix", "pickup", network, *network.mutable_pickups());
+    read_ports(root, "excPointMatrix", "input", limits::modal_inputs, network, *network.mutable_inputs());
+    read_ports(root, "readoutPointMatrix", "pickup", limits::modal_pickups, network,
+               *network.mutable_pickups());
     if (root.find("minFreq") != nullptr) network.set_min_freq(number_in(root, "minFreq"));
     if (root.find("maxFreq") != nullptr) network.set_max_freq(number_in(root, "maxFreq"));
     if (root.find("minT60") != nullptr) network.set_min_t60(number_in(root, "minT60"));

@@ -1,15 +1,13 @@
 #include <fmt/format.h>
 
-#include <numbers>
-
 #include "proto/mode_table.pb.h"
 #include "server/exchange/pmlib.hpp"
-#include "server/exchange/response.hpp"
+#include "server/solver/table.hpp"
 
 namespace tutti::exchange {
 namespace {
 
-using Complex = std::complex<double>;
+using solver::Complex;
 
 /// At about 23 bytes each.
 constexpr size_t max_coefficients = 20'000'000;
@@ -27,7 +25,7 @@ std::string listed(size_t count, const auto& make) {
 std::string to_pmlib(const proto::ModeTable& table, const PmlibOutput& output, double rate) {
   std::vector<Complex> poles;
   for (int mode = 0; mode < table.freq_size() && table.freq(mode) < rate / 2; ++mode) {
-    const Complex pole(-std::log(1000) / table.t60(mode), 2 * std::numbers::pi * table.freq(mode));
+    const Complex pole(-solver::ln_1000 / table.t60(mode), solver::two_pi * table.freq(mode));
     poles.push_back(std::exp(pole / rate));
   }
   require_at_most("", 2 * poles.size() * table.inputs_size() * table.pickups_size(), max_coefficients,
@@ -41,7 +39,7 @@ std::string to_pmlib(const proto::ModeTable& table, const PmlibOutput& output, d
     return listed(table.pickups_size(), [&](int pickup) {
       return listed(table.inputs_size(), [&](int input) {
         return listed(poles.size(), [&](int mode) {
-          const Complex c = output.gain / rate * residue(table, {input, pickup}, mode);
+          const Complex c = output.gain / rate * solver::residue(table, {input, pickup}, mode);
           return 2 * (second ? -c * std::conj(poles[mode]) : c).real();
         });
       });

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <cmath>
 #include <vector>
 
-#include "server/solver/network.hpp"
+#include "server/solver/dispersion.hpp"
 
 namespace tutti::solver {
 
@@ -63,22 +62,5 @@ class Body {
 
   virtual size_t bytes() const = 0;
 };
-
-/// An object's extent along x (axis 0) or y.
-inline double side_length(const Object& object, int axis) {
-  if (object.dimensions() == 1) return 1;
-  return std::sqrt(axis == 0 ? object.aspect : 1 / object.aspect);
-}
-
-/// The dispersion relation, ω² = γ²k² + κ²k⁴, both ways.
-inline double frequency_at(const Object& object, double wavenumber) {
-  return wavenumber * std::hypot(object.gamma, object.kappa * wavenumber);
-}
-
-inline double wavenumber_at(const Object& object, double omega) {
-  if (omega == 0) return 0;
-  const double tension = object.gamma * object.gamma;
-  return omega * std::sqrt(2 / (tension + std::hypot(tension, 2 * object.kappa * omega)));
-}
 
 }  // namespace tutti::solver

@@ -28,7 +28,7 @@ Oscillators oscillators_of(const Request& request, const std::vector<OwnMode>& m
     const double drawn = static_cast<double>(random()) / std::mt19937::max();
     return request.anchors.empty() ? 0 : std::fmod(drawn + index * std::numbers::phi, 1);
   };
-  const double typical = std::pow(frequency_at(request.object, std::numbers::pi), 2);
+  const double typical = std::pow(omega_at(request.object, std::numbers::pi), 2);
   Oscillators oscillators;
   for (const OwnMode& mode : modes) {
     oscillators.stiffness.push_back(mode.stiffness * (1 + detuning * chance()) + tether * chance());

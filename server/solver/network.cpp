@@ -5,7 +5,7 @@
 #include "proto/modal.pb.h"
 #include "server/base/error.hpp"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/solver/units.hpp"
 
 namespace tutti::solver {
@@ -57,19 +57,16 @@ std::array<bool, 2> tied_ends(const proto::Modal::Object& string, const proto::M
 
 Place place_of(const proto::Modal::Point& point, const std::vector<Object>& objects) {
   const bool implied = point.object().empty() && objects.size() == 1;
-  const auto object = implied ? objects.begin() : std::ranges::find(objects, point.object(), &Object::name);
-  if (object == objects.end()) {
-    std::vector<std::string> names(objects.size());
-    std::ranges::transform(objects, names.begin(), &Object::name);
-    throw FieldError("object", "there is no object \"{}\"{}", printable(point.object()),
-                     did_you_mean(point.object(), names));
-  }
-  if (point.at_size() != object->dimensions()) {
+  const int index = implied ? 0 : within("object", [&] {
+    return index_named("object", point.object(), objects, &Object::name);
+  });
+  const Object& object = objects[index];
+  if (point.at_size() != object.dimensions()) {
     throw FieldError("at", "needs {} on \"{}\", not {}",
-                     object->dimensions() == 1 ? "one number" : "two numbers", object->name, point.at_size());
+                     object.dimensions() == 1 ? "one number" : "two numbers", object.name, point.at_size());
   }
   for (const double along : point.at()) require_range("at", along, 0, 1);
-  return {static_cast<int>(object - objects.begin()), point.at(0), point.at_size() > 1 ? point.at(1) : 0};
+  return {index, point.at(0), point.at_size() > 1 ? point.at(1) : 0};
 }
 
 Joint joint_of(const proto::Modal::Joint& given, const std::vector<Object>& objects) {

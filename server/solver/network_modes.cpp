@@ -75,7 +75,7 @@ void require_physical(const Mode& mode) {
   Complex sum = std::reduce(mode.forces.begin(), mode.forces.end());
   for (const Share& share : mode.shares) sum += share.amount;
   if (std::isfinite(std::abs(sum)) && mode.pole.real() <= 1e-7 * mode.pole.imag()) return;
-  throw Error("the solver did not converge on the mode at {:.2f} Hz", mode.pole.imag() / two_pi);
+  throw Error("the solver did not converge on the mode at {:.2f} Hz", freq_of(mode.pole));
 }
 
 }  // namespace
@@ -134,7 +134,7 @@ void NetworkModes::keep_within(const Band& band, const Plan& plan) {
     modes.resize(std::min(modes.size(), band.max_modes));
     findings_.warnings.push_back(
         fmt::format("only the lowest {} modes are kept, which reach {:.0f} Hz; maxModes raises that",
-                    modes.size(), modes.back().pole.imag() / two_pi));
+                    modes.size(), freq_of(modes.back().pole)));
   }
 }
 

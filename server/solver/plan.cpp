@@ -12,11 +12,8 @@
 namespace tutti::solver {
 namespace {
 
-/// Places that are nearer than this are one.
-constexpr double same_place = 1e-6;
 /// Of a plate that needs a mesh. The time grows with the cube of this and the memory with its square.
 constexpr double max_meshed_modes = 5000;
-
 constexpr double max_mesh_mebibytes = 1024;
 
 class DisjointSets {
@@ -95,40 +92,26 @@ void form_groups(const Network& network, Plan& plan) {
   for (auto& [root, group] : groups) plan.groups.push_back(std::move(group));
 }
 
-/// Where a rising function reaches `target`, between two positive bounds.
-template <typename Function>
-double reaching(const Function& function, double target, double low, double high) {
-  while (high > 1.0001 * low) {
-    const double middle = std::sqrt(low * high);
-    (function(middle) < target ? low : high) = middle;
-  }
-  return high;
-}
-
-/// The ω above which the object's modes lose more than `loss`.
-double frequency_of_loss(const Object& object, double loss) {
-  if (loss < object.b1) return 0;
-  return object.b2 > 0 ? frequency_at(object, std::sqrt((loss - object.b1) / object.b2)) : HUGE_VAL;
-}
-
 /// Lowers the top of the band to where max_modes are surely reached, or to where nothing rings any more.
 void choose_band(const Network& network, Plan& plan) {
   const Band& band = network.band;
   plan.lowest = std::max(two_pi * band.min_freq, slowest_mode);
   const double most_loss = ln_1000 / band.min_t60;
+  // A joint can lend a mode the lesser loss of another, so the band goes on well past the last that is kept.
   double ringing = plan.lowest;
   for (const Object& object : network.objects)
-    ringing = std::max(ringing, frequency_of_loss(object, 4 * most_loss));
+    ringing = std::max(ringing, omega_of_loss(object, 4 * most_loss));
   plan.highest = std::min(two_pi * band.max_freq, ringing);
 
   const auto kept_below = [&](double omega) {
     double count = 0;
     for (const Object& object : network.objects) {
-      const double top = std::min(omega, frequency_of_loss(object, most_loss));
+      const double top = std::min(omega, omega_of_loss(object, most_loss));
       count += std::max(0.0, count_modes(object, top) - count_modes(object, plan.lowest));
     }
     return count;
   };
+  // The counts are rough, and each joint may push one mode out of the band.
   const double wanted = 1.03 * band.max_modes + network.joints.size() + 2 * network.objects.size() + 12;
   plan.cut_short = kept_below(plan.highest) > wanted;
   if (plan.cut_short) plan.highest = reaching(kept_below, wanted, plan.lowest, plan.highest);
@@ -179,52 +162,10 @@ double top_for(const Request& request) {
   if (request.anchors.empty()) return 1.02 * request.heard;
   const double heard = count_modes(request.object, request.heard);
   const double count = std::min(count_modes(request.object, 1.5 * request.heard), 1.5 * heard + 1000);
-  return frequency_of_count(request.object, std::max(count, heard + 48 + 4 * request.anchors.size()));
-}
-
-/// Mode n along a side has about n + this many half waves.
-double extra_half_waves(const Object& object, int axis) {
-  const bool stiff = object.kappa > 0.02 * object.gamma;
-  double extra = 0;
-  for (const char edge : object.boundary.substr(2 * axis, 2)) {
-    if (edge == 'C' && stiff) extra += 0.25;
-    if (edge == 'F') extra -= stiff ? 0.75 : 0.5;
-  }
-  return extra;
+  return omega_of_count(request.object, std::max(count, heard + 48 + 4 * request.anchors.size()));
 }
 
 }  // namespace
-
-bool is_fixed(const Object& object, const Place& place) {
-  const std::array distances{place.x, 1 - place.x, place.y, 1 - place.y};
-  for (size_t edge = 0; edge < object.boundary.size(); ++edge) {
-    if (object.boundary[edge] != 'F' && distances[edge] < same_place) return true;
-  }
-  return false;
-}
-
-double count_modes(const Object& object, double omega) {
-  const double half_waves = wavenumber_at(object, omega) / std::numbers::pi;
-  const double extra_x = extra_half_waves(object, 0);
-  const auto along_x = [&](double k) {
-    return std::max(0.0, std::floor(k * side_length(object, 0) - extra_x));
-  };
-  if (object.dimensions() == 1) return along_x(half_waves);
-  if (half_waves > 1000) return std::numbers::pi / 4 * half_waves * half_waves;
-
-  const double extra_y = extra_half_waves(object, 1);
-  double count = 0;
-  for (int row = 1;; ++row) {
-    const double along_y = std::max(0.0, row + extra_y) / side_length(object, 1);
-    if (along_y > half_waves) return count;
-    count += along_x(std::sqrt(half_waves * half_waves - along_y * along_y));
-  }
-}
-
-double frequency_of_count(const Object& object, double count) {
-  return reaching([&](double omega) { return count_modes(object, omega); }, count, frequency_at(object, 0.1),
-                  frequency_at(object, 1e6));
-}
 
 Plan make_plan(const Network& network) {
   Plan plan;

@@ -1,15 +1,11 @@
 #pragma once
 
-#include <numbers>
 #include <vector>
 
 #include "server/solver/body.hpp"
+#include "server/solver/network.hpp"
 
 namespace tutti::solver {
-
-inline constexpr double two_pi = 2 * std::numbers::pi;
-/// t60 · loss
-inline constexpr double ln_1000 = 3 * std::numbers::ln10;
 
 /// Any lower ω is taken for the drift of a free object.
 inline constexpr double slowest_mode = two_pi * 0.1;
@@ -38,12 +34,5 @@ struct Plan {
 
 /// Leaves out the joints that hold nothing. Throws a FieldError if the work is past a limit.
 Plan make_plan(const Network& network);
-
-/// Whether the place lies on a clamped or supported edge.
-bool is_fixed(const Object& object, const Place& place);
-
-/// About how many modes an object has below ω, and below which ω it has about so many.
-double count_modes(const Object& object, double omega);
-double frequency_of_count(const Object& object, double count);
 
 }  // namespace tutti::solver

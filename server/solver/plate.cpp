@@ -6,7 +6,6 @@
 #include "server/base/error.hpp"
 #include "server/solver/lanczos.hpp"
 #include "server/solver/mesh.hpp"
-#include "server/solver/plan.hpp"
 #include "server/solver/separable.hpp"
 #include "server/solver/sums.hpp"
 
@@ -32,7 +31,7 @@ class PartSolver {
     double low = 0;
     for (slice_ = 1; slice_ <= slices_; ++slice_) {
       const double top =
-          slice_ == slices_ ? request_.top : frequency_of_count(request_.object, total * slice_ / slices_);
+          slice_ == slices_ ? request_.top : omega_of_count(request_.object, total * slice_ / slices_);
       const double high = std::max(low, top * top);
       if (slice_ == 1) below_all_ = -high / 500;
       solve_slice(low, high);

@@ -1,7 +1,6 @@
 #include "server/solver/roots.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <random>
 #include <utility>
 
@@ -114,7 +113,7 @@ class Aberth {
   Complex scatter(Complex s, double fraction) {
     const double turn = static_cast<double>(random_()) / std::minstd_rand::max();
     const double size = std::abs(s) < 0.1 * small_ ? 0.1 * small_ : fraction * std::abs(s);
-    return std::polar(size, 2 * std::numbers::pi * turn);
+    return std::polar(size, two_pi * turn);
   }
 
   void move(size_t i, Complex to) {
@@ -178,14 +177,14 @@ class Aberth {
 
 std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
                                 const Progress& progress) {
+  // A wide scatter breaks up clusters of guesses soonest. If it fails, the guesses are taken almost as given.
   for (const double nudge : {0.3, 1e-4}) {
     Aberth aberth(log_slope, guesses, small, nudge);
     if (aberth.run(progress) && aberth.accounts_for_all()) return aberth.upper_roots();
   }
   throw Error(
-      "the solver did not converge; look for joints that almost coincide, or for joined objects whose masses "
-      "or "
-      "pitches differ by many orders of magnitude");
+      "the solver did not converge; look for joints that almost coincide, or for joined objects whose "
+      "masses or pitches differ by many orders of magnitude");
 }
 
 }  // namespace tutti::solver

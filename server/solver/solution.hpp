@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <numbers>
 #include <span>
 #include <string>
 #include <vector>
@@ -8,6 +9,13 @@
 namespace tutti::solver {
 
 using Complex = std::complex<double>;
+
+inline constexpr double two_pi = 2 * std::numbers::pi;
+/// t60 · loss
+inline constexpr double ln_1000 = 3 * std::numbers::ln10;
+
+inline double freq_of(Complex pole) { return pole.imag() / two_pi; }
+inline double t60_of(Complex pole) { return ln_1000 / -pole.real(); }
 
 /// A point on one of a network's objects. `y` is unused on strings and bars.
 struct Place {
@@ -22,7 +30,7 @@ class Solution {
  public:
   virtual ~Solution() = default;
 
-  /// The kept poles s, with Im s > 0, by rising frequency: freq = Im s / 2π, t60 = ln 1000 / −Re s.
+  /// The kept poles, by rising frequency. Each has a finite t60.
   virtual std::span<const Complex> poles() const = 0;
 
   /// Each mode's shape, summed over `places`. After a unit impulse at the places A, the velocity summed over

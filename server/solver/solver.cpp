@@ -8,10 +8,6 @@ namespace tutti::solver {
 Solver::Solver(Options options) : cache_(std::make_unique<Cache>(std::move(options))) {}
 Solver::~Solver() = default;
 
-std::shared_ptr<const Solution> Solver::solve(const proto::Modal& network, const Progress& progress) {
-  return solve(resolve(network), progress);
-}
-
 std::shared_ptr<const Solution> Solver::solve(const Network& network, const Progress& progress) {
   for (size_t i = 0; i < network.objects.size(); ++i) {
     within(element("objects", i), [&] { check(network.objects[i]); });

@@ -22,7 +22,6 @@ class Solver {
   ~Solver();
 
   /// Throws a FieldError if the network is wrong or past a limit, and an Error if it does not converge.
-  std::shared_ptr<const Solution> solve(const proto::Modal& network, const Progress& progress);
   std::shared_ptr<const Solution> solve(const Network& network, const Progress& progress);
 
  private:

@@ -1,7 +1,6 @@
 #include "server/solver/table.hpp"
 
 #include "proto/mode_table.pb.h"
-#include "server/solver/plan.hpp"
 
 namespace tutti::solver {
 
@@ -10,8 +9,8 @@ proto::ModeTable tabulate(const Solution& solution, std::span<const Port> inputs
   proto::ModeTable table;
   table.set_version(1);
   for (const Complex pole : solution.poles()) {
-    table.add_freq(pole.imag() / two_pi);
-    table.add_t60(ln_1000 / -pole.real());
+    table.add_freq(freq_of(pole));
+    table.add_t60(t60_of(pole));
   }
   const auto fill = [&](const Port& port, proto::ModeTable::Port* gains) {
     gains->set_name(port.name);
@@ -24,6 +23,17 @@ proto::ModeTable tabulate(const Solution& solution, std::span<const Port> inputs
   for (const Port& pickup : pickups) fill(pickup, table.add_pickups());
   for (const std::string& warning : solution.warnings()) table.add_warnings(warning);
   return table;
+}
+
+Complex residue(const proto::ModeTable& table, Route route, int mode) {
+  const auto gain = [&](const proto::ModeTable::Port& port) {
+    return Complex(port.real(mode), port.imag(mode));
+  };
+  return gain(table.inputs(route.input)) * gain(table.pickups(route.pickup));
+}
+
+double amplitude(const proto::ModeTable& table, Route route, int mode) {
+  return 2 * std::abs(residue(table, route, mode));
 }
 
 std::vector<Complex> sample_shape(const Solution& solution, size_t mode, int object, int columns, int rows) {

@@ -15,6 +15,16 @@ namespace tutti::solver {
 proto::ModeTable tabulate(const Solution& solution, std::span<const Port> inputs,
                           std::span<const Port> pickups);
 
+/// From one of a table's inputs to one of its pickups.
+struct Route {
+  int input = 0;
+  int pickup = 0;
+};
+
+/// A mode's part in the velocity after a unit impulse: 2 Re(residue · exp(pole · t)), of size `amplitude`.
+Complex residue(const proto::ModeTable& table, Route route, int mode);
+double amplitude(const proto::ModeTable& table, Route route, int mode);
+
 /// One mode's shape on one object, for drawing: `rows` rows of `columns` values, x running fastest, each from
 /// edge to edge. A string or bar needs one row. The values are those of Solution::shapes, so they compare
 /// between objects. Throws an Error if there is no such mode or object. For a worker thread.

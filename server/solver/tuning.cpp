@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "server/base/error.hpp"
-#include "server/solver/plan.hpp"
 #include "server/solver/plate.hpp"
 #include "server/solver/separable.hpp"
 
@@ -22,13 +21,11 @@ Object with_tied_ends_held(Object object) {
   return object;
 }
 
-double& tuning_of(Object& object) { return object.taut() ? object.gamma : object.kappa; }
-
 }  // namespace
 
 OwnMode lowest_mode(const Object& object) {
   // At most three modes are rigid.
-  for (double top = 1.2 * frequency_of_count(object, 5);; top *= 2) {
+  for (double top = 1.2 * omega_of_count(object, 5);; top *= 2) {
     const Request request{.object = with_tied_ends_held(object), .heard = top, .top = top};
     std::vector<OwnMode> modes =
         is_separable(object, top) ? SeparableBody(request).modes() : solve_mesh(request, [](double) {}).modes;
@@ -52,15 +49,15 @@ Object transposed(Object object, double pitch) {
 }
 
 Object tuned(Object object, double pitch) {
-  require_range("pitch", pitch, 0.01, 1e5);
+  require_range("pitch", pitch, min_pitch, max_pitch);
   const bool alone = (object.taut() ? object.kappa : object.gamma) == 0;
-  tuning_of(object) = pitch;
+  object.tuning() = pitch;
   if (alone) return transposed(object, pitch);
 
   // ω² is a concave function of the tuning's square, and nearly a straight one: secants from below close in
   // fast.
   const auto excess = [&](double square) {
-    tuning_of(object) = std::sqrt(square);
+    object.tuning() = std::sqrt(square);
     const OwnMode mode = lowest_mode(object);
     return mode.stiffness / stiffness_for(object, mode, pitch) - 1;
   };
@@ -88,8 +85,7 @@ double slope_near(const Object& object, double freq) {
   const double wavenumber = wavenumber_at(object, omega);
   // A bar's ends add much to the slope of its first modes, so ask the nearest.
   if (object.dimensions() == 2 || wavenumber > 1000) return wavenumber * wavenumber;
-  const SeparableBody body(
-      {.object = with_tied_ends_held(object), .top = frequency_at(object, wavenumber + 8)});
+  const SeparableBody body({.object = with_tied_ends_held(object), .top = omega_at(object, wavenumber + 8)});
   const OwnMode nearest = std::ranges::min(body.modes(), {}, [&](const OwnMode& mode) {
     return mode.stiffness > 0 ? std::abs(std::log(mode.stiffness / (omega * omega))) : HUGE_VAL;
   });

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <cctype>
+#include <optional>
 
 #include "proto/modal.pb.h"
 #include "server/base/error.hpp"
 #include "server/base/text.hpp"
-#include "server/solver/plan.hpp"
 #include "server/solver/tuning.hpp"
 
 namespace tutti::solver {
@@ -57,12 +56,14 @@ Shape shape_of(const Description& given) {
 double pitch_in(std::string_view field, const std::string& text) {
   const std::optional<double> pitch = parse_pitch(text);
   if (!pitch) throw FieldError(field, "\"{}\" is neither Hz nor a note name such as A3", printable(text));
-  return require_range(field, *pitch, 0.01, 1e5);
+  return require_range(field, *pitch, min_pitch, max_pitch);
 }
 
 void refuse_if(bool wrong, std::string_view field, std::string_view cause) {
   if (wrong) throw FieldError(field, "{}", cause);
 }
+
+double dimension_in(std::string_view field, double value) { return require_range(field, value, 1e-6, 1e6); }
 
 bool has_size(const Description& given) {
   return given.has_length() || given.has_width() || given.has_thickness() || given.has_tension();
@@ -79,9 +80,8 @@ void refuse_conflicts(const Description& given, const Object& object) {
   refuse_if(given.has_inharmonicity() && !object.taut(), "inharmonicity", "is only for a string or membrane");
   refuse_if(given.has_inharmonicity() && (given.has_kappa() || sized), "inharmonicity",
             "sets kappa, so leave out kappa and the size");
-  refuse_if(
-      !given.decay().empty() && (given.has_b2() ? given.has_b1() || given.decay_size() > 1 : given.has_b1()),
-      "decay", "sets b1 and b2, so leave them out");
+  refuse_if((given.decay_size() > 0 && given.has_b1()) || (given.decay_size() > 1 && given.has_b2()), "decay",
+            "sets b1 and b2, so leave them out");
   refuse_if(given.decay_size() > 2, "decay", "takes one or two decay times");
   refuse_if(object.dimensions() == 1 && given.has_aspect(), "aspect", "is only for a membrane or plate");
   refuse_if(object.shape == Shape::string && given.has_width(), "width",
@@ -99,15 +99,16 @@ class Size {
   Size(const Description& given, const Object& object, const Material& material)
       : shape_(object.shape), material_(material), poisson_(object.poisson), aspect_(object.aspect) {
     const bool pitched = !given.pitch().empty();
+    // One that follows from the pitch is 1 until `fit`.
     const auto dimension = [](std::string_view field, bool present, double value, bool follows) {
       refuse_if(present && follows, field, "follows from the pitch, so leave one of them out");
       refuse_if(!present && !follows, field, "is needed to go with the other dimensions");
-      return present ? require_range(field, value, 1e-6, 1e6) : 1.0;
+      return present ? dimension_in(field, value) : 1.0;
     };
     length_ = dimension("length", given.has_length(), given.length(), pitched && shape_ == Shape::bar);
     thickness_ =
         dimension("thickness", given.has_thickness(), given.thickness(), pitched && shape_ == Shape::plate);
-    width_ = given.has_width() ? require_range("width", given.width(), 1e-6, 1e6) : thickness_;
+    width_ = given.has_width() ? dimension_in("width", given.width()) : thickness_;
     if (object.taut()) dimension("tension", given.has_tension(), given.tension(), pitched);
     refuse_if(pitched && given.has_tension(), "tension",
               "cannot go with a pitch: give all the dimensions instead");
@@ -115,15 +116,15 @@ class Size {
   }
 
   double mass() const {
+    if (flat()) return material_.density * unit_square() * thickness_;
     if (shape_ == Shape::bar) return material_.density * length_ * width_ * thickness_;
-    const double round =
-        shape_ == Shape::string ? std::numbers::pi / 4 * thickness_ * length_ : unit_square();
-    return material_.density * round * thickness_;
+    return material_.density * (std::numbers::pi / 4 * thickness_ * length_) * thickness_;
   }
 
   double gamma() const { return std::sqrt(tension_ / (mass() * (flat() ? 1 : length_))); }
 
   double kappa() const {
+    // The thickness over the radius of gyration, squared. A sheet is stiffer, since it cannot bulge sideways.
     const double section = shape_ == Shape::string ? 16 : 12 * (flat() ? 1 - poisson_ * poisson_ : 1);
     return material_.sound_speed() * thickness_ / std::sqrt(section) / unit_square();
   }
@@ -152,16 +153,14 @@ class Size {
 Object outline_of(const Description& given) {
   Object object{.name = given.name(), .shape = shape_of(given)};
   refuse_conflicts(given, object);
-  object.boundary = given.boundary().empty() ? std::string(2 * object.dimensions(), 'S') : given.boundary();
-  for (char& edge : object.boundary) edge = static_cast<char>(std::toupper(static_cast<unsigned char>(edge)));
   if (given.has_aspect()) object.aspect = given.aspect();
   if (object.dimensions() == 2 && given.has_length() && given.has_width()) {
-    object.aspect =
-        require_range("length", given.length(), 1e-6, 1e6) / require_range("width", given.width(), 1e-6, 1e6);
+    object.aspect = dimension_in("length", given.length()) / dimension_in("width", given.width());
   }
   if (const Material* material = material_of(given)) object.poisson = material->poisson;
   if (given.has_poisson()) object.poisson = given.poisson();
-  check_outline(object);
+  set_boundary(object,
+               given.boundary().empty() ? std::string(2 * object.dimensions(), 'S') : given.boundary());
   return object;
 }
 
@@ -224,7 +223,7 @@ Object resolve_object(const Description& given, std::array<bool, 2> tied) {
   }
   object.gamma = size ? size->gamma() : given.gamma();
   object.kappa = size ? size->kappa() : given.kappa();
-  if (pitched) (object.taut() ? object.gamma : object.kappa) = pitch;
+  if (pitched) object.tuning() = pitch;
   if (given.has_inharmonicity()) {
     const double stretch = require_range("inharmonicity", given.inharmonicity(), 0, 1);
     object.kappa = object.gamma * std::sqrt(stretch / object.dimensions()) / std::numbers::pi;
@@ -251,29 +250,6 @@ Object resolve_object(const Description& given, std::array<bool, 2> tied) {
   if (given.has_mass()) object.mass = given.mass();
   check(object);
   return object;
-}
-
-void check_outline(const Object& object) {
-  require_name("name", object.name);
-  const size_t edges = 2 * object.dimensions();
-  if (object.boundary.size() != edges || object.boundary.find_first_not_of("CSF") != std::string::npos) {
-    throw FieldError("boundary",
-                     "needs {} letters, each C (clamped), S (simply supported) or F (free), not \"{}\"",
-                     edges, printable(object.boundary));
-  }
-  require_range("aspect", object.aspect, 1 / max_aspect, max_aspect);
-  require_range("poisson", object.poisson, 0, 0.5);
-}
-
-void check(const Object& object) {
-  check_outline(object);
-  require_range("gamma", object.gamma, 0, max_gamma);
-  require_range("kappa", object.kappa, 0, max_kappa);
-  require_range("b1", object.b1, 0, max_b1);
-  require_range("b2", object.b2, 0, max_b2);
-  require_range("mass", object.mass, min_mass, max_mass);
-  refuse_if(object.gamma + object.kappa < 1e-6, object.taut() ? "gamma" : "kappa",
-            "must be at least 1e-6: without tension or stiffness nothing vibrates");
 }
 
 }  // namespace tutti::solver

@@ -118,6 +118,8 @@ def test_refusals_name_the_cause(compiler: Compiler) -> None:
     drum: Json = {"version": 1, "modal": {"objects": [{"name": "skin", "shape": "membrane", "gamma": 400}]}}
     assert "only the lowest 4096 modes" in compiler.tutti.run("compile", compiler.file(drum)).stderr
     assert "would overwrite" in compiler.refusal(drum, "-o", "network.json")
+    assert "would overwrite" in compiler.refusal("network", "--library", ".", "-o", "network.json")
+    assert "the same file" in compiler.refusal(drum, "-o", "modes.svg", "--plot", "./modes.svg")
     assert "give --format" in compiler.refusal(drum, "-o", "modes.txt")
     assert 'did you mean "main"' in compiler.refusal(drum, "--pickup", "mian")
     assert "only a `modal` instrument" in compiler.refusal("noise")
@@ -194,6 +196,10 @@ def test_pmlib_filters_ring_as_the_table_does(compiler: Compiler) -> None:
         (
             {"connPointMatrix": [[0, 0], [0.2, 0.4], [0.3, 0.5]], "massMatrix": [[0, 0], [1, 1], [1, 2]]},
             "contradicts",
+        ),
+        (
+            {"connPointMatrix": [[[0.3, 0.4]], [0], [0]], "massMatrix": [[0], [1], [1]]},
+            "connPointMatrix[0][0]: is joined to nothing",
         ),
         ({"minFrek": 1}, 'did you mean "minFreq"'),
     ],

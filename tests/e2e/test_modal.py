@@ -235,7 +235,7 @@ def test_a_playing_voice_gives_its_scale_and_survives_what_it_refuses(serve):
     assert client.get("/voice/s/frequencies") == approx([150, 300, 450, 600], rel=1e-5)
 
     assert "no mode lies between" in client.refusal("/voice/s/wire/gamma", 5000)
-    assert "C, S and F" in client.refusal("/voice/s/wire/boundary", "SX")
+    assert "wire.boundary: needs 2 letters" in client.refusal("/voice/s/wire/boundary", "SX")
     assert "neither" in client.refusal("/voice/s/morph-target", "noise")
     assert "marimba" in client.refusal("/voice/s/morph-target", "marimbo")
     assert client.get("/voice/s/wire/gamma") == (600,)
@@ -259,8 +259,9 @@ def test_a_wrong_document_is_refused_with_the_cause(tutti, document, cause):
     assert cause in tutti.error("render", tutti.save("wrong.json", document), "-o", "out.wav")
 
 
-def test_an_input_on_a_fixed_end_is_silent_until_it_moves(tutti):
-    document = string(inputs=[port("pluck", "wire", 0)])
+@pytest.mark.parametrize("end", [0, 0.9999999])
+def test_an_input_on_a_fixed_end_is_silent_until_it_moves(tutti, end):
+    document = string(inputs=[port("pluck", "wire", end)])
     signal = play(tutti, document, 0.5, "0 strike", "0.2 pluck/at 0.3", "0.25 strike")
     assert sound.peak(sound.during(signal, 0, 0.25)) < 1e-5 and 0.1 < sound.peak(signal) < 0.7
     checked = tutti.run("check", "document.json")

@@ -4,7 +4,7 @@
 #include "proto/modal.pb.h"
 #include "proto/modes.pb.h"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/instruments/modal/modal_instrument.hpp"
 
 namespace tutti::instruments {
@@ -19,7 +19,8 @@ constexpr double least_t60 = 1e-4;
 constexpr double most_t60 = 1e9;
 constexpr double most_gain = 1e9;
 
-/// The list's number at `index`, which must lie in the range.
+/// The list's number at `index`, which must lie in the range. Lists are long, so only an error spells its
+/// path.
 double checked(std::string_view field, const Numbers& list, int index, double min, double max) {
   const double value = list[index];
   return value >= min && value <= max ? value : require_range(element(field, index), value, min, max);
@@ -53,7 +54,8 @@ Port read_port(const proto::Modes::Port& given, int modes, std::complex<double> 
     port.gains[m] *= checked("gains", given.gains(), m, -most_gain, most_gain);
   }
   for (int m = 0; m < given.phases_size(); ++m) {
-    port.gains[m] *= std::polar(1.0, checked("phases", given.phases(), m, -360, 360) * dsp::pi / 180);
+    port.gains[m] *=
+        std::polar(1.0, checked("phases", given.phases(), m, -360, 360) * dsp::radians_per_degree);
   }
   return port;
 }
@@ -111,11 +113,8 @@ void decorrelate(Table& table, const proto::Decorrelation& given, const Context&
 
 int carrying_object(const std::string& name, const solver::Network& network) {
   if (name.empty()) return network.pickups.front().places.front().object;
-  std::vector<std::string> names;
-  for (const solver::Object& object : network.objects) names.push_back(object.name);
-  const auto found = std::ranges::find(names, name);
-  if (found != names.end()) return static_cast<int>(found - names.begin());
-  throw FieldError("object", "there is no object \"{}\"{}", printable(name), did_you_mean(name, names));
+  return within("object",
+                [&] { return index_named("object", name, network.objects, &solver::Object::name); });
 }
 
 /// Modes that are dealt out all come from one place, so that together the speakers play that pickup's sound.

@@ -74,7 +74,7 @@ std::vector<solver::Place> over_a_surface(std::span<const dsp::Direction> speake
   std::vector<solver::Place> places;
   for (const dsp::Direction& speaker : speakers) {
     const double radius = 0.39 * (90 - speaker.elevation) / (90 - std::min(lowest, 0.0));
-    const double angle = speaker.azimuth * dsp::pi / 180;
+    const double angle = speaker.azimuth * dsp::radians_per_degree;
     places.push_back({object, 0.463 - radius * std::sin(angle), 0.529 - radius * std::cos(angle)});
   }
   return places;

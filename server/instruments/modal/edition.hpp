@@ -26,12 +26,12 @@ class Edition {
 
   std::unique_ptr<dsp::modal::Resonator> resonator(std::vector<Move> moves, double rate) const;
 
-  /// How `later` goes on with the ringing of `earlier` so that the pickups hear no jump. `kin` has, for each
-  /// of this edition's own modes, the one of the earlier edition that it descends from.
   struct Playing {
     const Edition& edition;
     const dsp::modal::Resonator& resonator;
   };
+  /// How `later` goes on with the ringing of `earlier` so that the pickups hear no jump. `kin` has, for each
+  /// of the later edition's own modes, the one of the earlier that it descends from.
   static std::vector<dsp::modal::Heir> heirs(Playing earlier, Playing later, std::span<const int> kin,
                                              double morph);
 

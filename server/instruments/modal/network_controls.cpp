@@ -1,11 +1,11 @@
 #include "server/instruments/modal/network_controls.hpp"
 
 #include <algorithm>
-#include <cctype>
+#include <cmath>
 
 #include "dsp/modal/modal_voice.hpp"
 #include "server/base/error.hpp"
-#include "server/base/text.hpp"
+#include "server/solver/tuning.hpp"
 
 namespace tutti::instruments::modal {
 namespace {
@@ -52,18 +52,12 @@ Range from_zero(double value, double usual_most, double most) {
           Curve::squared};
 }
 
-std::string edges(std::string text, const Object& object) {
-  const std::string given = text;
-  for (char& letter : text) letter = static_cast<char>(std::toupper(static_cast<unsigned char>(letter)));
-  const size_t count = 2 * static_cast<size_t>(object.dimensions());
-  if (text.size() == count && text.find_first_not_of("CSF") == std::string::npos) return text;
-  throw FieldError("boundary", "must be {} of the letters C, S and F, not \"{}\"", count, printable(given));
-}
-
 }  // namespace
 
 NetworkControls::NetworkControls(const solver::Network& network, std::vector<solver::Port> pickups)
     : parameters_(ModalVoice::parameters()), sources_(network.inputs), pickups_(std::move(pickups)) {
+  // `NAME/strike` with a place lands on the object of that name, even if an input of that name lies
+  // elsewhere.
   std::vector<std::vector<Place>> aimed;
   for (const solver::Port& input : network.inputs) aimed.push_back(input.places);
   for (int i = 0; i < std::ssize(network.objects); ++i) {
@@ -158,7 +152,7 @@ bool NetworkControls::apply(std::span<const Value> before, std::span<const Value
     Object& object = objects[knob.object];
     within(std::string(object.name), [&] {
       if (knob.kind == Knob::Kind::number) object.*knob.number = widen(value.numbers[0]);
-      if (knob.kind == Knob::Kind::boundary) object.boundary = edges(value.text, object);
+      if (knob.kind == Knob::Kind::boundary) solver::set_boundary(object, value.text);
       if (knob.kind == Knob::Kind::pitch) object = solver::tuned(object, value.numbers[0]);
     });
   }

@@ -71,8 +71,8 @@ class NetworkControls {
   std::vector<dsp::Parameter> parameters_;
   std::vector<solver::Port> sources_;
   std::vector<solver::Port> pickups_;
-  std::vector<std::vector<solver::Place>>
-      aimed_;  ///< For each source, the points that a strike's place moves.
+  /// For each source, the points that a strike's place moves.
+  std::vector<std::vector<solver::Place>> aimed_;
   std::vector<Handle> handles_;
   std::vector<Knob> knobs_;
 };

@@ -5,6 +5,7 @@
 #include "dsp/modal/modal_voice.hpp"
 #include "server/base/error.hpp"
 #include "server/solver/solver.hpp"
+#include "server/solver/tuning.hpp"
 
 namespace tutti::instruments::modal {
 namespace {
@@ -28,7 +29,7 @@ PlayedNetwork::PlayedNetwork(std::shared_ptr<const Plan> plan, solver::Network n
       network_(std::move(network)),
       solution_(context.solver.solve(network_, context.progress)) {
   for (const solver::Complex pole : solution_->poles()) {
-    modes_.push_back({pole.imag() / dsp::two_pi, -pole.real()});
+    modes_.push_back({solver::freq_of(pole), -pole.real()});
     half_step_back_.push_back(std::exp(-pole / (2 * context.rate)));
   }
   if (modes_.empty()) {
@@ -55,12 +56,7 @@ Gains PlayedNetwork::gains(Move::Of of, std::span<const solver::Place> places) c
 /// Whether all its points lie on edges that do not move.
 bool PlayedNetwork::pinned(const solver::Port& port) const {
   return std::ranges::all_of(port.places, [&](const solver::Place& place) {
-    const std::string& boundary = network_.objects[place.object].boundary;
-    for (size_t edge = 0; edge < boundary.size(); ++edge) {
-      if (boundary[edge] != 'F' && (edge < 2 ? place.x : place.y) == static_cast<double>(edge % 2))
-        return true;
-    }
-    return false;
+    return is_fixed(network_.objects[place.object], place);
   });
 }
 

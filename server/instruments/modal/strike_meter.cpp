@@ -19,6 +19,7 @@ StrikeMeter::StrikeMeter(std::span<const Mode> modes, double softest, double rat
   bank_.reserve({0, most_listeners}, {0, most_listeners});
 }
 
+// It listens to the attack, and then to ever later excerpts until the sound is clearly dying.
 StrikeMeter::Peaks StrikeMeter::measure(const Gains& source, std::span<const Row> listeners) {
   Peaks highest = listen(source, listeners, {0, 0, 0.06});
   for (const double start : {0.1, 0.25, 0.6, 1.2, 2.5, 5.0, 10.0}) {

@@ -214,7 +214,7 @@ class AwkwardNetworks {
 
   Object object() {
     Object object{.shape = static_cast<Shape>(below(below(2) == 0 ? 4 : 2)), .boundary = ""};
-    (object.taut() ? object.gamma : object.kappa) = object.taut() ? between(200, 2000) : between(30, 1000);
+    object.tuning() = object.taut() ? between(200, 2000) : between(30, 1000);
     if (below(2) == 0)
       (object.taut() ? object.kappa : object.gamma) = between(0.01, object.dimensions() == 1 ? 30 : 1);
     if (below(4) > 0) object.b1 = between(0.01, 3000);

@@ -5,6 +5,7 @@
 #include "networks.hpp"
 #include "proto/instrument.pb.h"
 #include "server/instruments/document.hpp"
+#include "server/solver/tuning.hpp"
 
 namespace tutti::solver {
 namespace {

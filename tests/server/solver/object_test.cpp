@@ -111,19 +111,19 @@ TEST(Membranes, AreSumsOfQuarterWavesWithEveryBoundary) {
 TEST(Meshes, AreWithinThreeCentsOfFinerOnesUpToTheHighestMode) {
   for (const Object& object : {plate("FFFF", 1.3), plate("CCCC", 1, 60), plate("CFSS", 3), plate("CFFF", 10),
                                plate("FFCC", 1, 30)}) {
-    const double top = frequency_at(object, 45);
+    const double top = omega_at(object, 45);
     EXPECT_LT(worst_difference(meshed(object, top), meshed(object, top, 2.5)), 3) << object.boundary;
   }
   EXPECT_LT(worst_difference(meshed(plate("CFFF", 100), 40), meshed(plate("CFFF", 100), 40, 100)), 3);
   const Object supported = plate("SSSS", 1.3, 20);
-  const Request request{.object = supported, .top = frequency_at(supported, 66)};
+  const Request request{.object = supported, .top = omega_at(supported, 66)};
   EXPECT_LT(worst_difference(meshed(supported, request.top), omegas_of(SeparableBody(request).modes())), 3);
 }
 
 TEST(Membranes, WithALittleStiffnessAgreeWithAMesh) {
   for (const char* edges : {"CCCC", "FFFF", "CFCF"}) {
     const Object skin{.shape = Shape::membrane, .gamma = 105, .kappa = 1, .boundary = edges};
-    const Request request{.object = skin, .top = frequency_at(skin, 30)};
+    const Request request{.object = skin, .top = omega_at(skin, 30)};
     ASSERT_TRUE(is_separable(skin, request.top));
     EXPECT_LT(worst_difference(omegas_of(SeparableBody(request).modes()), meshed(skin, request.top, 2)), 1)
         << edges;
@@ -148,6 +148,8 @@ TEST(Band, DropsModesThatDieTooSoon) {
   EXPECT_THAT(solution->warnings(), testing::IsEmpty());
   network.band.min_t60 = 100;
   EXPECT_THAT(solve(network)->warnings(), testing::ElementsAre(testing::HasSubstr("silent")));
+  network.band.min_t60 = 0;
+  EXPECT_GT(hertz(solve(network)->poles().back()), 19'800);
 }
 
 }  // namespace

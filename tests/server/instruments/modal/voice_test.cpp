@@ -5,15 +5,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <complex>
 
-#include "dsp/core/filters.hpp"
 #include "dsp/core/random.hpp"
 #include "proto/instrument.pb.h"
 #include "server/instruments/modal/build.hpp"
 #include "server/solver/solver.hpp"
 #include "tests/support/player.hpp"
 #include "tests/support/realtime_watch.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::instruments {
 namespace {
@@ -39,16 +38,7 @@ void expect_playing_level(const std::vector<Signal>& signals, const std::string&
   EXPECT_LT(decibels, -3) << what;
 }
 
-/// The amplitude of the partial at that frequency, through a Hann window.
-double partial(const Signal& signal, double frequency) {
-  std::complex<double> sum;
-  const auto length = static_cast<double>(signal.size());
-  for (size_t t = 0; t < signal.size(); ++t) {
-    const double window = 1 - std::cos(dsp::two_pi * t / length);
-    sum += window * signal[t] * std::polar(1.0, dsp::two_pi * frequency * t / rate);
-  }
-  return 2 * std::abs(sum) / length;
-}
+double partial(const Signal& signal, double frequency) { return test::tone_at(signal, frequency / rate); }
 
 /// Plays one voice as the server does.
 class ModalVoiceTest : public testing::Test {
