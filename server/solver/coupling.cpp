@@ -46,15 +46,22 @@ Oscillators oscillators_of(const Request& request, const std::vector<OwnMode>& m
 
 Member::Member(int index, const Plan& plan, std::unique_ptr<const Body> body)
     : index_(index),
+      group_(plan.group_of[index]),
       request_(plan.requests[index]),
       ends_(plan.ends[index]),
       body_(std::move(body)),
-      oscillators_(oscillators_of(request_, body_->modes(), index)) {
+      oscillators_(oscillators_of(request_, body_->modes(), index)),
+      at_ends_(shapes_at_ends()),
+      driven_(oscillators_, at_ends_) {}
+
+Padded Member::shapes_at_ends() const {
+  Padded rows;
   for (size_t end = 0; end < ends_.size(); ++end) {
     const double scale = ends_[end].sign / std::sqrt(request_.object.mass);
-    for (const double shape : body_->shapes(request_.anchors[end])) at_ends_.push_back(scale * shape);
-    at_ends_.resize(padded(at_ends_.size()));
+    for (const double shape : body_->shapes(request_.anchors[end])) rows.push_back(scale * shape);
+    rows.resize(padded(rows.size()));
   }
+  return rows;
 }
 
 Member::Reading Member::read(std::span<const Place> places) const {
@@ -70,19 +77,28 @@ Member::Reading Member::read(std::span<const Place> places) const {
   return sum;
 }
 
-Complex Member::shape(const Mode& mode, const Reading& reading) const {
-  Complex shape;
-  for (const Share& share : mode.shares) {
-    if (share.object == index_) shape += share.amount * reading.shapes[share.index];
+// A shape is that of the own modes that resonate, plus what the joints' forces make of all the others.
+void Member::add_shapes(std::span<const Mode> modes, std::span<const Place> places,
+                        std::span<Complex> shapes) const {
+  if (std::ranges::count(modes, group_, &Mode::group) == 0) return;
+  const Reading reading = read(places);
+  std::vector<size_t> moving;
+  std::vector<Complex> roots;
+  std::vector<Complex> forces;
+  for (size_t m = 0; m < modes.size(); ++m) {
+    const Mode& mode = modes[m];
+    if (mode.group != group_) continue;
+    moving.push_back(m);
+    roots.push_back(mode.root);
+    for (const Share& share : mode.shares) {
+      if (share.object == index_) shapes[m] += share.amount * reading.shapes[share.index];
+    }
+    for (size_t end = 0; end < ends_.size(); ++end) {
+      shapes[m] += reading.give[end] * forces.emplace_back(mode.forces[ends_[end].joint]);
+    }
   }
-  if (ends_.empty()) return shape;
-
-  std::vector<Complex> forces(ends_.size());
-  for (size_t end = 0; end < ends_.size(); ++end) {
-    forces[end] = mode.forces[ends_[end].joint];
-    shape += reading.give[end] * forces[end];
-  }
-  return shape + sum_driven(oscillators_, mode.root, reading.shapes, at_ends_.data(), forces);
+  const std::vector<Complex> sums = driven_.at(reading.shapes, roots, forces);
+  for (size_t i = 0; i < moving.size(); ++i) shapes[moving[i]] += sums[i];
 }
 
 std::vector<double> Member::gives_between_ends() const {
@@ -98,7 +114,7 @@ std::vector<double> Member::gives_between_ends() const {
 }
 
 size_t Member::bytes() const {
-  return body_->bytes() + (at_ends_.size() + 3 * oscillators_.loss.size()) * sizeof(double);
+  return body_->bytes() + driven_.bytes() + (at_ends_.size() + 3 * oscillators_.loss.size()) * sizeof(double);
 }
 
 Coupling::Coupling(const Plan& plan, size_t group, std::span<const Member> members)

@@ -3,6 +3,7 @@
 #include <memory>
 #include <span>
 
+#include "server/solver/driven_sums.hpp"
 #include "server/solver/dual_matrix.hpp"
 #include "server/solver/plan.hpp"
 #include "server/solver/roots.hpp"
@@ -31,15 +32,10 @@ class Member {
  public:
   Member(int index, const Plan& plan, std::unique_ptr<const Body> body);
 
-  /// The own modes' shapes and the give under each end, summed over some places.
-  struct Reading {
-    Padded shapes;
-    std::vector<double> give;
-  };
-  Reading read(std::span<const Place> places) const;
-
-  /// The shape of a mode of this member's group, where the reading was taken.
-  Complex shape(const Mode& mode, const Reading& reading) const;
+  /// Adds to `shapes` those of `modes`, summed over the places that lie on this object. A mode of another
+  /// group adds nothing.
+  void add_shapes(std::span<const Mode> modes, std::span<const Place> places,
+                  std::span<Complex> shapes) const;
 
   const Body& body() const { return *body_; }
   size_t bytes() const;
@@ -47,16 +43,26 @@ class Member {
  private:
   friend class Coupling;
 
+  /// The own modes' shapes and the give under each end, summed over some places.
+  struct Reading {
+    Padded shapes;
+    std::vector<double> give;
+  };
+  Reading read(std::span<const Place> places) const;
+
+  Padded shapes_at_ends() const;
   std::vector<double> gives_between_ends() const;
   size_t mode_count() const { return body_->modes().size(); }
   const double* shapes_at_end(size_t end) const { return at_ends_.data() + end * oscillators_.loss.size(); }
 
   int index_;
+  size_t group_;
   Request request_;
   std::vector<End> ends_;
   std::unique_ptr<const Body> body_;
   Oscillators oscillators_;
   Padded at_ends_;  ///< A padded row of shapes for each end, with its sign.
+  DrivenSums driven_;
 };
 
 /// Finds the modes of one group. With G the own modes' shapes at the joints, d(s) their characteristic

@@ -10,11 +10,6 @@ double magnitude(Complex z) { return std::abs(z.real()) + std::abs(z.imag()); }
 Complex turned(Complex z) { return {-z.imag(), z.real()}; }
 double* as_doubles(Dual* duals) { return reinterpret_cast<double*>(duals); }
 
-/// a · b without the library's test for infinities.
-Complex times(Complex a, Complex b) {
-  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
-}
-
 }  // namespace
 
 void DualMatrix::reset(size_t order) {

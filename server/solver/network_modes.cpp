@@ -116,10 +116,6 @@ void NetworkModes::add_members(const Plan& plan) {
                           needs_mesh(request) ? meshed_body(request, findings_.meshes[i])
                                               : std::make_unique<SeparableBody>(request));
   }
-  group_of_.resize(members_.size());
-  for (size_t group = 0; group < plan.groups.size(); ++group) {
-    for (const int object : plan.groups[group].objects) group_of_[object] = group;
-  }
 }
 
 void NetworkModes::keep_within(const Band& band, const Plan& plan) {
@@ -144,37 +140,25 @@ void NetworkModes::list_poles() {
   }
 }
 
-void NetworkModes::require_object(int object) const {
+const Member& NetworkModes::member(int object) const {
   if (object < 0 || object >= members_.size())
     throw Error("there is no object {} among {}", object, members_.size());
+  return members_[object];
 }
 
 std::vector<Complex> NetworkModes::shapes(std::span<const Place> places) const {
   std::set<int> objects;
   for (const Place& place : places) objects.insert(place.object);
-
   std::vector<Complex> shapes(poles_.size());
-
-  for (const int object : objects) {
-    require_object(object);
-    const Member::Reading reading = members_[object].read(places);
-    for (size_t i = 0; i < shapes.size(); ++i) {
-      const Mode& mode = findings_.modes[i];
-      if (mode.group == group_of_[object]) shapes[i] += members_[object].shape(mode, reading);
-    }
-  }
+  for (const int object : objects) member(object).add_shapes(findings_.modes, places, shapes);
   return shapes;
 }
 
 std::vector<Complex> NetworkModes::shape_along(size_t mode, std::span<const Place> places) const {
   if (mode >= poles_.size()) throw Error("there is no mode {} among {}", mode, poles_.size());
-  std::vector<Complex> values;
-
-  for (const Place& place : places) {
-    require_object(place.object);
-    const Member& member = members_[place.object];
-    const bool moves = findings_.modes[mode].group == group_of_[place.object];
-    values.push_back(moves ? member.shape(findings_.modes[mode], member.read({&place, 1})) : 0);
+  std::vector<Complex> values(places.size());
+  for (size_t i = 0; i < places.size(); ++i) {
+    member(places[i].object).add_shapes({&findings_.modes[mode], 1}, {&places[i], 1}, {&values[i], 1});
   }
   return values;
 }

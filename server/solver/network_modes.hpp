@@ -34,11 +34,10 @@ class NetworkModes final : public Solution {
   void add_members(const Plan& plan);
   void keep_within(const Band& band, const Plan& plan);
   void list_poles();
-  void require_object(int object) const;
+  const Member& member(int object) const;
 
   Findings findings_;
   std::vector<Member> members_;  ///< They refer to the meshes in `findings_`.
-  std::vector<size_t> group_of_;
   std::vector<Complex> poles_;
 };
 

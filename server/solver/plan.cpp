@@ -89,7 +89,11 @@ void form_groups(const Network& network, Plan& plan) {
     if (joint.to) attach(*joint.to, -1);
     group.compliances.push_back(joint.compliance);
   }
-  for (auto& [root, group] : groups) plan.groups.push_back(std::move(group));
+  plan.group_of.resize(network.objects.size());
+  for (auto& [root, group] : groups) {
+    for (const int object : group.objects) plan.group_of[object] = plan.groups.size();
+    plan.groups.push_back(std::move(group));
+  }
 }
 
 /// Lowers the top of the band to where max_modes are surely reached, or to where nothing rings any more.

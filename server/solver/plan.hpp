@@ -26,6 +26,7 @@ struct Group {
 struct Plan {
   std::vector<Request> requests;       ///< For each object.
   std::vector<std::vector<End>> ends;  ///< For each object, one for each of its anchors.
+  std::vector<size_t> group_of;        ///< For each object.
   std::vector<Group> groups;
   double lowest = 0;       ///< The least ω that is kept,
   double highest = 0;      ///< and the greatest.

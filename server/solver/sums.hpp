@@ -44,9 +44,35 @@ Complex respond(const Oscillators& oscillators, Complex s, Responses& responses)
 void sum_responses(const Responses& responses, const double* weights, const double* rows, size_t count,
                    Dual* sums);
 
-/// Σ shapes · (Σ forces[e] · row e) / d over the modes that do not resonate, with padded rows at `rows`.
-Complex sum_driven(const Oscillators& oscillators, Complex s, const Padded& shapes, const double* rows,
-                   std::span<const Complex> forces);
+/// An object's own modes, driven at its ends and heard at one place.
+struct Driven {
+  const Oscillators& oscillators;
+  const Padded& shapes;   ///< At that place.
+  const Padded& at_ends;  ///< A row of shapes for each end.
+};
+
+/// Of the modes, in whole vectors. `last` is past its end.
+struct Stretch {
+  size_t first = 0;
+  size_t last = 0;
+};
+
+/// Σ shape · (Σ force · shape at its end) / d over the modes of the stretch that do not resonate.
+Complex sum_driven(const Driven& driven, Stretch stretch, Complex s, std::span<const Complex> forces);
+
+struct Disc {
+  Complex centre;
+  double radius = 0;
+};
+
+/// A mode is far from a disc if its poles are this many radii from the centre. The series of its 1/d then
+/// errs by about 3⁻¹⁶ within the disc.
+inline constexpr double far_radii = 3;
+using Series = std::array<Complex, 16>;
+
+/// Trims from both sides of `near` the modes that are far from the disc, and adds to each end's series the
+/// Taylor terms of their `sum_driven` about its centre, for a unit force at that end.
+void expand_far_modes(const Driven& driven, const Disc& disc, Stretch& near, std::span<Series> series);
 
 struct Repulsion {
   Complex sum;  ///< Σ 1/(s − point)
@@ -64,6 +90,11 @@ void subtract_scaled(double* target, const double* source, double factor, size_t
 /// target −= Σ factors[k] · the `count` values at sources + k · stride
 void subtract_four(double* target, const double* sources, size_t stride, const std::array<double, 4>& factors,
                    size_t count);
+
+/// a · b without the library's test for infinities.
+inline Complex times(Complex a, Complex b) {
+  return {a.real() * b.real() - a.imag() * b.imag(), a.real() * b.imag() + a.imag() * b.real()};
+}
 
 /// 1/z without the library's care for overflow, which costs ten times as much.
 inline Complex inverse(Complex z) { return std::conj(z) * (1 / (z.real() * z.real() + z.imag() * z.imag())); }

@@ -2,6 +2,9 @@
 
 #include "server/solver/sums.hpp"
 
+// These keep vectors in arrays and structs, which SVE's have no size for.
+#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128)
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "server/solver/sums_simd.cpp"
 #include <hwy/foreach_target.h>
@@ -18,6 +21,33 @@ HWY_INLINE Vector load(const double* from) { return hn::LoadU(tag, from); }
 HWY_INLINE Vector all(double value) { return hn::Set(tag, value); }
 HWY_INLINE double total(Vector lanes) { return hn::GetLane(hn::SumOfLanes(tag, lanes)); }
 
+/// A complex number for each of a vector of modes.
+struct Complexes {
+  Vector real;
+  Vector imag;
+};
+
+HWY_INLINE Vector norm(Complexes z) { return hn::MulAdd(z.real, z.real, z.imag * z.imag); }
+
+/// a · b + c
+HWY_INLINE Complexes multiply_add(Complexes a, Complexes b, Complexes c) {
+  return {hn::NegMulAdd(a.imag, b.imag, hn::MulAdd(a.real, b.real, c.real)),
+          hn::MulAdd(a.imag, b.real, hn::MulAdd(a.real, b.imag, c.imag))};
+}
+
+/// d(s) for the modes from `i`,
+HWY_INLINE Complexes characteristic(const Oscillators& oscillators, size_t i, Complex s) {
+  const Vector loss = load(&oscillators.loss[i]);
+  const Vector square = all((s.real() - s.imag()) * (s.real() + s.imag()));
+  return {hn::MulAdd(loss, all(2 * s.real()), square + load(&oscillators.stiffness[i])),
+          (all(s.real()) + loss) * all(2 * s.imag())};
+}
+
+/// and d′(s).
+HWY_INLINE Complexes rise(const Oscillators& oscillators, size_t i, Complex s) {
+  return {all(2) * (all(s.real()) + load(&oscillators.loss[i])), all(2 * s.imag())};
+}
+
 struct Reciprocal {
   Vector real;
   Vector imag;
@@ -26,13 +56,9 @@ struct Reciprocal {
 
 /// 1/d for the modes from `i`, or 0 where they resonate.
 HWY_INLINE Reciprocal reciprocal(const Oscillators& oscillators, size_t i, Complex s) {
-  const Vector loss = load(&oscillators.loss[i]);
-  const Vector square = all((s.real() - s.imag()) * (s.real() + s.imag()));
-  const Vector d_real = hn::MulAdd(loss, all(2 * s.real()), square + load(&oscillators.stiffness[i]));
-  const Vector d_imag = (all(s.real()) + loss) * all(2 * s.imag());
-  const Vector size = hn::MulAdd(d_real, d_real, d_imag * d_imag);
-  const Vector scale = hn::IfThenZeroElse(size < load(&oscillators.resonant_below[i]), all(1) / size);
-  return {d_real * scale, hn::Neg(d_imag * scale), scale};
+  const Complexes d = characteristic(oscillators, i, s);
+  const Vector scale = hn::IfThenZeroElse(norm(d) < load(&oscillators.resonant_below[i]), all(1) / norm(d));
+  return {d.real * scale, hn::Neg(d.imag * scale), scale};
 }
 
 void respond(const Oscillators& oscillators, Complex s, Responses& out, Complex& log_slope) {
@@ -47,8 +73,7 @@ void respond(const Oscillators& oscillators, Complex s, Responses& out, Complex&
         if (scales[lane] == 0) out.resonant.push_back(i + lane);
       }
     }
-    const Vector rise_real = all(2) * (all(s.real()) + load(&oscillators.loss[i]));
-    const Vector rise_imag = all(2 * s.imag());
+    const auto [rise_real, rise_imag] = rise(oscillators, i, s);
     const Vector log_real = hn::NegMulAdd(rise_imag, imag, rise_real * real);
     const Vector log_imag = hn::MulAdd(rise_imag, real, rise_real * imag);
     sum_real += log_real;
@@ -92,15 +117,16 @@ void sum_responses(const Responses& responses, const double* weights, const doub
   if (count == 1) sum_rows<1>(responses, weights, rows, sums);
 }
 
-void sum_driven(const Oscillators& oscillators, Complex s, const Padded& shapes, const double* rows,
-                std::span<const Complex> forces, Complex& sum) {
+void sum_driven(const Driven& driven, Stretch stretch, Complex s, std::span<const Complex> forces,
+                Complex& sum) {
+  const auto& [oscillators, shapes, at_ends] = driven;
   Vector sum_real = all(0);
   Vector sum_imag = all(0);
-  for (size_t i = 0; i < shapes.size(); i += hn::Lanes(tag)) {
+  for (size_t i = stretch.first; i < stretch.last; i += hn::Lanes(tag)) {
     Vector force_real = all(0);
     Vector force_imag = all(0);
     for (size_t end = 0; end < forces.size(); ++end) {
-      const Vector weight = load(rows + end * shapes.size() + i);
+      const Vector weight = load(&at_ends[end * shapes.size() + i]);
       force_real = hn::MulAdd(weight, all(forces[end].real()), force_real);
       force_imag = hn::MulAdd(weight, all(forces[end].imag()), force_imag);
     }
@@ -111,6 +137,59 @@ void sum_driven(const Oscillators& oscillators, Complex s, const Padded& shapes,
     sum_imag = hn::MulAdd(shape, hn::MulAdd(force_imag, response.real, force_real * response.imag), sum_imag);
   }
   sum = {total(sum_real), total(sum_imag)};
+}
+
+/// With t = s − centre, d is d₀ + d₁ t + t², which has no zero while the last two are smaller than the first.
+/// Within the disc |d| is then over half of |d₀|, so none of these modes resonates there.
+HWY_INLINE bool all_far(const Oscillators& oscillators, size_t i, const Disc& disc) {
+  const Vector size = norm(characteristic(oscillators, i, disc.centre));
+  const Vector reach = all(far_radii * disc.radius);
+  const Vector change = reach * (hn::Sqrt(norm(rise(oscillators, i, disc.centre))) + reach);
+  return hn::AllTrue(tag, hn::Max(change * change, all(4) * load(&oscillators.resonant_below[i])) < size);
+}
+
+/// The terms of 1/d follow from c[k] = −(d₁ c[k − 1] + c[k − 2]) / d₀. For each term, `sums` has a real and
+/// an imaginary vector for each end.
+HWY_INLINE void add_terms(const Driven& driven, size_t i, Complex centre, double* sums) {
+  const size_t lanes = hn::Lanes(tag);
+  const size_t length = driven.shapes.size();
+  const double* const past_ends = driven.at_ends.data() + driven.at_ends.size();
+  const Reciprocal response = reciprocal(driven.oscillators, i, centre);
+  const Complexes factor{hn::Neg(response.real), hn::Neg(response.imag)};
+  const Complexes slope = rise(driven.oscillators, i, centre);
+  const Complexes zero{all(0), all(0)};
+  const Vector shape = load(&driven.shapes[i]);
+  Complexes before = zero;
+  Complexes term{shape * response.real, shape * response.imag};
+  for (size_t k = 0; k < std::tuple_size_v<Series>; ++k) {
+    for (const double* row = driven.at_ends.data(); row < past_ends; row += length, sums += 2 * lanes) {
+      const Vector weight = load(row + i);
+      hn::StoreU(hn::MulAdd(weight, term.real, load(sums)), tag, sums);
+      hn::StoreU(hn::MulAdd(weight, term.imag, load(sums + lanes)), tag, sums + lanes);
+    }
+    const Complexes next = multiply_add(factor, multiply_add(slope, term, before), zero);
+    before = term;
+    term = next;
+  }
+}
+
+void expand_far_modes(const Driven& driven, const Disc& disc, Stretch& near, std::span<Series> series) {
+  const size_t lanes = hn::Lanes(tag);
+  Padded sums(std::tuple_size_v<Series> * series.size() * 2 * lanes);
+  const auto take = [&](size_t i) HWY_ATTR {
+    if (near.first == near.last || !all_far(driven.oscillators, i, disc)) return false;
+    add_terms(driven, i, disc.centre, sums.data());
+    return true;
+  };
+  while (take(near.first)) near.first += lanes;
+  while (take(near.last - lanes)) near.last -= lanes;
+
+  const double* sum = sums.data();
+  for (size_t k = 0; k < std::tuple_size_v<Series>; ++k) {
+    for (size_t end = 0; end < series.size(); ++end, sum += 2 * lanes) {
+      series[end][k] += Complex(total(load(sum)), total(load(sum + lanes)));
+    }
+  }
 }
 
 void repel(Complex s, const double* real, const double* imag, size_t count, Repulsion& out) {
@@ -184,6 +263,7 @@ namespace tutti::solver {
 HWY_EXPORT(respond);
 HWY_EXPORT(sum_responses);
 HWY_EXPORT(sum_driven);
+HWY_EXPORT(expand_far_modes);
 HWY_EXPORT(repel);
 HWY_EXPORT(dot);
 HWY_EXPORT(subtract_scaled);
@@ -204,11 +284,14 @@ void sum_responses(const Responses& responses, const double* weights, const doub
   HWY_DYNAMIC_DISPATCH(sum_responses)(responses, weights, rows, count, sums);
 }
 
-Complex sum_driven(const Oscillators& oscillators, Complex s, const Padded& shapes, const double* rows,
-                   std::span<const Complex> forces) {
+Complex sum_driven(const Driven& driven, Stretch stretch, Complex s, std::span<const Complex> forces) {
   Complex sum;
-  HWY_DYNAMIC_DISPATCH(sum_driven)(oscillators, s, shapes, rows, forces, sum);
+  HWY_DYNAMIC_DISPATCH(sum_driven)(driven, stretch, s, forces, sum);
   return sum;
+}
+
+void expand_far_modes(const Driven& driven, const Disc& disc, Stretch& near, std::span<Series> series) {
+  HWY_DYNAMIC_DISPATCH(expand_far_modes)(driven, disc, near, series);
 }
 
 Repulsion repel(Complex s, const Padded& real, const Padded& imag) {

@@ -180,6 +180,26 @@ TEST(Shapes, OnAGridAreThoseOfThePoints) {
   EXPECT_THROW(sample_shape(*solution, 0, 2, 5, 1), Error);
 }
 
+/// One mode alone is summed term by term, where many share series.
+TEST(Shapes, OfManyModesAreThoseOfEachAloneOnEveryProcessor) {
+  const Object board{.shape = Shape::plate, .kappa = 8, .b1 = 30, .b2 = 0.02, .boundary = "SSSS"};
+  const Object slack{.gamma = 40, .b1 = 0.5, .mass = 0.1};
+  const auto solution = solve(joined(
+      {board, slack, slack, wire}, {{{0, 0.21, 0.37}, Place{1, 0.3}}, {{0, 0.7, 0.6}, Place{2, 0.3}}}, 5000));
+  ASSERT_GT(solution->poles().size(), 800);
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    for (const Place place : {Place{0, 0.22, 0.36}, Place{1, 0.81}, Place{3, 0.4}}) {
+      const std::vector<Complex> shapes = solution->shapes({&place, 1});
+      for (size_t mode = 0; mode < shapes.size(); mode += 13) {
+        EXPECT_LT(std::abs(shapes[mode] - solution->shape_along(mode, {&place, 1})[0]), 1e-8)
+            << "mode " << mode << " on object " << place.object;
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
 TEST(Roots, AreRefusedIfOneIsUnaccountedFor) {
   const LogSlope two_pairs = [](Complex s) { return 2.0 * s / (s * s + 1e4) + 2.0 * s / (s * s + 9e4); };
   std::vector<RootPair> guesses{{{0, 90}, {0, -90}}};
