@@ -24,7 +24,7 @@ Recording::Recording(control::Server& server, Post post) : server_(server), post
 
 io::Recorder::Callbacks Recording::callbacks(int take) {
   return {[this](const std::string& error) {
-            post_([this, error] { server_.core().dispatcher.alert("/record", error); });
+            post_([this, error] { server_.core().reporter.alert("/record", error); });
           },
           [this, take](int64_t /*frames*/) { post_([this, take] { closed(take); }); }};
 }
@@ -65,7 +65,7 @@ void Recording::start(const Arguments& arguments, const Call& call) {
         call.done("/record/start", name);
       },
       [this, take, call](const std::string& reason) {
-        server_.core().dispatcher.refuse(call, "/record/start", reason);
+        server_.core().reporter.refuse(call, "/record/start", reason);
         closed(take);
       });
 }

@@ -213,7 +213,7 @@ class Concert {
   }
 
   void notify(const char* address, const std::string& text) {
-    if (!postbox_.post([this, address, text] { server().core().dispatcher.alert(address, text); })) say(text);
+    if (!postbox_.post([this, address, text] { server().core().reporter.alert(address, text); })) say(text);
   }
 
   control::ClientRef own_client(const char* name, std::function<void(const Message&)> hear) {

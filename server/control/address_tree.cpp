@@ -52,6 +52,14 @@ Entry& AddressTree::reading(std::string address, std::string description, std::f
                                   .read = std::move(read)});
 }
 
+Entry& AddressTree::gauge(std::string address, std::string description, std::function<Argument()> read) {
+  Entry& entry = reading(std::move(address), std::move(description),
+                         [read = std::move(read)] { return Arguments{read()}; });
+  entry.restless = true;
+  entry.list = false;
+  return entry;
+}
+
 Entry& AddressTree::notice(std::string address, std::string types, std::string usage,
                            std::string description) {
   return add(std::move(address), {.kind = Entry::Kind::notice,

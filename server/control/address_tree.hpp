@@ -26,6 +26,7 @@ struct Entry {
 
   /// It changes all the time, so it goes only to those who subscribed to it by its whole name.
   bool restless = false;
+  bool list = true;  ///< Of a reading: it can be read on from an index.
 
   std::function<void(const Arguments&, const Call&)> run;  ///< A command.
   std::function<Arguments()> read;                         ///< A reading.
@@ -60,6 +61,8 @@ class AddressTree {
   Entry& parameter(std::string address, dsp::Parameter parameter, const Value& value,
                    std::function<void(const Value&, const Call&)> set);
   Entry& reading(std::string address, std::string description, std::function<Arguments()> read);
+  /// A restless reading of one value.
+  Entry& gauge(std::string address, std::string description, std::function<Argument()> read);
   Entry& notice(std::string address, std::string types, std::string usage, std::string description);
 
   /// Removes `path` and all under it.
@@ -69,6 +72,8 @@ class AddressTree {
   const Item* find(std::string_view address) const;
   /// The entry at `path` and all under it, in order.
   std::vector<const Item*> under(std::string_view path) const;
+  /// The sorted names of the branches and entries right under `path`, which is empty for the root.
+  std::vector<std::string> children(const std::string& path) const;
   bool has_branch(std::string_view path) const { return find(path) || !children(std::string(path)).empty(); }
   /// What an OSC pattern reaches.
   std::vector<const Item*> matching(std::string_view pattern) const;
@@ -88,7 +93,6 @@ class AddressTree {
 
  private:
   Entry& add(std::string address, Entry entry);
-  std::vector<std::string> children(const std::string& path) const;
 
   Entries entries_;
   std::vector<std::weak_ptr<Watcher>> watchers_;

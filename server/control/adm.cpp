@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/control/core.hpp"
 #include "server/control/pattern.hpp"
 
@@ -31,15 +31,6 @@ constexpr std::array<AdmControl, 12> adm_controls{{{"azim", "aed", 0, 1},
                                                    {"gain", "gain", 0, 1},
                                                    {"mute", "mute", 0, 1}}};
 
-const AdmControl& adm_control(std::string_view name) {
-  std::vector<std::string> names;
-  for (const AdmControl& control : adm_controls) {
-    if (control.name == name) return control;
-    names.emplace_back(control.name);
-  }
-  throw Error("an object has no \"{}\"{}", printable(name), did_you_mean(name, names));
-}
-
 }  // namespace
 
 bool receive_adm(Core& core, const Stage& stage, const Message& message, const Call& call) {
@@ -47,7 +38,8 @@ bool receive_adm(Core& core, const Stage& stage, const Message& message, const C
   if (!message.address.starts_with(objects)) return false;
   const std::string_view rest = std::string_view(message.address).substr(objects.size());
   const std::string_view number = rest.substr(0, rest.find('/'));
-  const AdmControl& control = adm_control(rest.substr(std::min(rest.size(), number.size() + 1)));
+  const std::string_view name = rest.substr(std::min(rest.size(), number.size() + 1));
+  const AdmControl& control = adm_controls[index_named("ADM control", name, adm_controls, &AdmControl::name)];
   if (std::ssize(message.arguments) > control.count) {
     throw Error("takes {} value(s), not {}", control.count, message.arguments.size());
   }

@@ -53,7 +53,7 @@ void Archive::save_stage(const Arguments& arguments, const Call& call) {
         write_document(file, instruments::to_json(stage()));
       },
       [chore = core_.holds.chore(call, true), name] { chore.done("/stage/save", name); },
-      [this, call](const std::string& reason) { core_.dispatcher.refuse(call, "/stage/save", reason); });
+      [this, call](const std::string& reason) { core_.reporter.refuse(call, "/stage/save", reason); });
 }
 
 void Archive::save_instrument(const Arguments& arguments, const Call& call) {
@@ -70,7 +70,7 @@ void Archive::save_instrument(const Arguments& arguments, const Call& call) {
       },
       [chore = core_.holds.chore(call, true), name] { chore.done("/library/save", name); },
       [this, call, name](const std::string& reason) {
-        core_.dispatcher.refuse(call, "/library/save", name + ": " + reason);
+        core_.reporter.refuse(call, "/library/save", name + ": " + reason);
       });
 }
 
@@ -94,14 +94,14 @@ void Archive::autosave(bool now) {
         write_document(file, instruments::to_json(stage()));
       },
       [this] {
-        if (failing_) core_.dispatcher.alert("/stage/save", "the stage saves itself again");
+        if (failing_) core_.reporter.alert("/stage/save", "the stage saves itself again");
         saving_ = failing_ = false;
         kept_previous_ = true;
       },
       [this](const std::string& reason) {
         saving_ = false;
         if (!std::exchange(failing_, true))
-          core_.dispatcher.alert("/stage/save", "the stage cannot save itself: " + reason);
+          core_.reporter.alert("/stage/save", "the stage cannot save itself: " + reason);
       });
 }
 

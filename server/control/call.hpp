@@ -25,6 +25,13 @@ struct Call {
   /// Whatever finishes later keeps a copy of the call, and the client's /server/sync waits for the last copy.
   std::shared_ptr<const void> ticket;
 
+  /// A panic has come while it waited, so it may still set what it meant to, but strikes nothing.
+  bool hushed = false;
+
+  bool may(Role role) const;
+  /// Throws an Error that says how to get the role.
+  void require(Role role) const;
+
   void reply(const Message& message) const;
   void done(std::string address, std::string name) const;
   void warn(std::string address, std::string text) const;

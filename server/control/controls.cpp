@@ -26,6 +26,9 @@ Controls::Controls(Core& core, std::string path, std::string name, engine::NodeR
                    [this, i](const Value& value, const Call& call) { set(i, value, call); })
         .needs = needs;
   }
+  for (const auto& notice : instrument_->interface().notices) {
+    core.addresses.notice(path_ + "/" + notice.name, "sf", "subject value", notice.description);
+  }
 }
 
 Controls::~Controls() {
@@ -140,8 +143,20 @@ void Controls::fail_revision(const std::string& reason) {
     core_.edited(address(index));
   }
   for (const Request& later : requests_) store(later.parameter, later.value);
-  core_.dispatcher.refuse(request.call, address(request.parameter), reason);
+  core_.reporter.refuse(request.call, address(request.parameter), reason);
   start_revision();
+}
+
+void Controls::report(const engine::Report& report) {
+  if (!report.fault) {
+    const dsp::Notice& notice = report.notice;
+    return core_.publisher.event({path_ + "/" + instrument_->interface().notices[notice.kind].name,
+                                  {instrument_->subject(notice), widen(notice.value)}});
+  }
+  constexpr double quiet_seconds = 5;
+  if (core_.now() < quiet_until_) return;
+  quiet_until_ = core_.now() + quiet_seconds;
+  core_.reporter.alert(path_, fmt::format("the voice \"{}\" blew up and was reset", name_));
 }
 
 Settings Controls::settings(const std::vector<Value>& baseline) const {

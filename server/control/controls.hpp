@@ -16,7 +16,7 @@ struct Core;
 using instruments::Settings;
 using instruments::Value;
 
-/// An instrument's own parameters, as addresses that reach its node.
+/// An instrument's own parameters and notices, as addresses that lead to and from its node.
 class Controls {
  public:
   /// `path` is where the addresses go, and `name` seeds revisions.
@@ -28,6 +28,9 @@ class Controls {
   const std::vector<Value>& values() const { return values_; }
   Outbox& outbox() { return outbox_; }
   Frame last_trigger() const { return last_trigger_; }
+
+  /// Publishes a notice or a fault of its node.
+  void report(const engine::Report& report);
 
   /// The settings that turn `baseline` into the present values. With no baseline, they do so from any values.
   Settings settings(const std::vector<Value>& baseline) const;
@@ -57,6 +60,7 @@ class Controls {
   std::vector<Value> values_;
   std::vector<Frame> holds_from_;  ///< The frame for which each value was set.
   Frame last_trigger_ = at_once;
+  double quiet_until_ = 0;  ///< One that keeps blowing up is not reported each time.
   Outbox outbox_;
 
   std::vector<Value> revised_;    ///< What the instrument has been given of the slow parameters.

@@ -6,8 +6,10 @@
 #include "server/control/holds.hpp"
 #include "server/control/options.hpp"
 #include "server/control/publisher.hpp"
+#include "server/control/reporter.hpp"
 #include "server/control/roster.hpp"
 #include "server/control/score_log.hpp"
+#include "server/control/tempo.hpp"
 #include "server/control/timeline.hpp"
 #include "server/control/workers.hpp"
 #include "server/engine/graph.hpp"
@@ -43,7 +45,9 @@ struct Core {
   Claims claims{*this};
   Publisher publisher{*this};
   Dispatcher dispatcher{*this};
+  Reporter reporter{*this};
   Holds holds{*this};
+  Tempo tempo{*this};
   Timeline timeline{*this};
   ScoreLog log{*this};
   uint64_t edits = 0;

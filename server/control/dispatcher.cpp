@@ -10,29 +10,6 @@
 namespace tutti::control {
 namespace {
 
-constexpr std::string_view norm = "/norm";
-
-std::string_view without_norm(std::string_view address) {
-  return address.starts_with("/norm/") ? address.substr(norm.size()) : address;
-}
-
-/// The target's whole arguments, in its own units.
-Arguments in_full(const Target& target, Arguments arguments) {
-  const Entry& entry = target.entry;
-  const std::vector<dsp::Range>& ranges = entry.parameter.ranges;
-  const size_t first = std::max(target.argument, 0);
-  if (target.argument >= 0 && arguments.size() > 1) throw Error("takes 1 value, not {}", arguments.size());
-  for (size_t i = 0; target.normalised && i < arguments.size() && first + i < ranges.size(); ++i) {
-    const double position = std::clamp(number_at(arguments, i, "value"), 0.0, 1.0);
-    arguments[i] = double{ranges[first + i].from_fader(static_cast<float>(position))};
-  }
-  const auto* present = entry.value->numbers.at.begin();
-  Arguments before(first);
-  std::transform(present, present + first, before.begin(), [](float number) { return double{number}; });
-  arguments.insert(arguments.begin(), before.begin(), before.end());
-  return arguments;
-}
-
 /// A score is a file that people type, so its letter case is forgiven.
 std::string respelt(const AddressTree& tree, std::string_view address, const Call& call) {
   if (!call.client || !call.client->origin.own) return std::string(address);
@@ -40,26 +17,7 @@ std::string respelt(const AddressTree& tree, std::string_view address, const Cal
   return std::string(normalised ? norm : "") + tree.respell(address.substr(normalised ? norm.size() : 0));
 }
 
-void require_role(const Entry& entry, const Call& call) {
-  if (!call.client || call.client->role >= entry.needs) return;
-  throw Error("this needs the {} key: send /server/hello NAME 0 KEY",
-              entry.needs == Role::conductor ? "conductor's" : "player");
-}
-
 }  // namespace
-
-std::string Target::spelling() const {
-  return fmt::format("{}{}{}", normalised ? norm : "", address,
-                     argument < 0 ? "" : fmt::format("/{}", argument + 1));
-}
-
-Message Target::present() const {
-  Arguments values = entry.present();
-  for (size_t i = 0; normalised && i < values.size(); ++i) {
-    values[i] = widen(entry.parameter.ranges[i].to_fader(entry.value->numbers.at[i]));
-  }
-  return {spelling(), argument < 0 ? values : Arguments{values[argument]}};
-}
 
 bool is_chatter(std::string_view address) {
   return address == "/ping" || address == "/accxyz" || address.ends_with("/z") ||
@@ -67,19 +25,9 @@ bool is_chatter(std::string_view address) {
 }
 
 Dispatcher::Dispatcher(Core& core) : core_(core) {
-  const auto restless = [&](const char* address, Role needs, const char* usage, const char* description) {
-    Entry& entry = core.addresses.notice(address, "sss", usage, description);
-    entry.restless = true;
-    entry.needs = needs;
-    return &entry;
-  };
-  restless("/server/touched", Role::listener, "player address argument…",
-           "A trigger that someone else fired.")
-      ->types = "ssf";
-  restless("/server/refused", Role::conductor, "client address reason", "A refusal.");
-  restless("/server/traffic", Role::conductor, "client address arguments", "A message, without keys.");
-  core.addresses.notice("/server/alert", "ss", "address text",
-                        "A failure that answers no message, such as a full disk or a lost device.");
+  core.addresses
+      .notice("/server/touched", "ssf", "player address argument…", "A trigger that someone else fired.")
+      .restless = true;
 }
 
 void Dispatcher::dispatch(const Message& message, const Call& call) {
@@ -90,50 +38,8 @@ void Dispatcher::dispatch(const Message& message, const Call& call) {
       core_.holds.keep(wait, message, call);
     }
   } catch (const std::exception& error) {
-    refuse(call, message.address, error.what());
+    core_.reporter.refuse(call, message.address, error.what());
   }
-}
-
-std::string Dispatcher::without_keys(std::string text) const {
-  for (const std::string& key : {core_.options.conductor_key, core_.options.player_key}) {
-    // Blanking a key as short as a syllable would garble the text, and so give the key away.
-    if (key.size() < 4) continue;
-    for (size_t at = text.find(key); at != std::string::npos; at = text.find(key, at + 1))
-      text.replace(at, key.size(), "…");
-  }
-  return text;
-}
-
-void Dispatcher::refuse(const Call& call, std::string_view address, const std::string& reason) {
-  const std::string shown = printable(address, 200);
-  call.reply({"/error", {shown, reason}});
-  if (!core_.options.verbose && !core_.publisher.wanted("/server/refused")) return;
-  const std::string client = call.client ? call.client->label() : "server";
-  core_.publisher.event({"/server/refused", {client, without_keys(shown), without_keys(reason)}});
-  if (core_.options.verbose)
-    core_.options.say(without_keys(fmt::format("{}: refused {}: {}", client, shown, reason)));
-}
-
-void Dispatcher::alert(const std::string& address, const std::string& text) {
-  core_.options.say(text);
-  core_.publisher.event({"/server/alert", {address, text}});
-}
-
-void Dispatcher::observe(const Client& client, const Message& message) {
-  if (!core_.options.verbose && !core_.publisher.wanted("/server/traffic")) return;
-  const auto secret = [](std::string_view word) {
-    return word == "/server/hello" || word == "/server/confirm";
-  };
-  std::string words;
-  const size_t shown = message.address == "/server/hello" ? 1 : secret(message.address) ? 0 : 16;
-  for (size_t i = 0; i < std::min(shown, message.arguments.size()); ++i) {
-    const std::string word = word_at(message.arguments, i, "argument");
-    words += (i > 0 ? " " : "") + printable(without_keys(word.substr(0, 256)));
-    if (secret(word)) break;
-  }
-  const std::string address = printable(without_keys(message.address));
-  core_.publisher.event({"/server/traffic", {client.label(), address, words}});
-  if (core_.options.verbose) core_.options.say(fmt::format("{}: {} {}", client.label(), address, words));
 }
 
 std::vector<Target> Dispatcher::find(std::string_view address) const {
@@ -195,14 +101,11 @@ void Dispatcher::route(const Message& message, const Call& call) {
     try {
       deliver(target, message, call, true);
     } catch (const Error& error) {
-      refuse(call, target.spelling(), error.what());
+      core_.reporter.refuse(call, target.spelling(), error.what());
     }
   }
-  if (!targets.empty()) return;
+  if (!targets.empty() || fallback(message, call)) return;
 
-  for (const Fallback& fallback : fallbacks_) {
-    if (fallback(message, call)) return;
-  }
   if (is_chatter(message.address) && voice_in(message.address).empty()) return;
   const std::string meant = respelt(core_.addresses, message.address, call);
   if (meant != message.address && message.address.starts_with('/'))
@@ -218,7 +121,7 @@ void Dispatcher::deliver(const Target& target, const Message& message, const Cal
   if (entry.kind == Entry::Kind::command) {
     const bool released = message.arguments == Arguments{0.0} || message.arguments == Arguments{int64_t{0}};
     if (entry.types.empty() && released) return;
-    require_role(entry, call);
+    call.require(entry.needs);
     if (entry.needs == Role::conductor && !target.address.starts_with("/server/"))
       core_.holds.await_files(call);
     return entry.run(message.arguments, call);
@@ -240,9 +143,8 @@ void Dispatcher::answer(const Target& target, const Arguments& arguments, const 
     const auto* item = core_.addresses.find(address);
     if (!item) return;
     Arguments values = item->second.present();
-    const bool counter = item->second.restless && address.starts_with("/server/") && values.size() == 1;
-    if (first > (counter ? 0 : std::ssize(values)))
-      return refuse(call, address, "this is read-only, and its list is shorter than that");
+    if (first > (item->second.list ? std::ssize(values) : 0))
+      return core_.reporter.refuse(call, address, "this is read-only, and its list is shorter than that");
     values.erase(values.begin(), values.begin() + first);
     call.reply({address, std::move(values)});
   };
@@ -254,26 +156,21 @@ bool Dispatcher::claimed(const Target& target, const Call& call) const {
 }
 
 void Dispatcher::require_rights(const Target& target, const Call& call) const {
-  require_role(target.entry, call);
+  call.require(target.entry.needs);
   if (const auto* player = core_.claims.claimant(target.address, call.client.get())) {
     throw Error("it is claimed by {}", *player);
   }
 }
 
 void Dispatcher::set(const Target& target, const Arguments& arguments, const Call& call) {
-  const Entry& entry = target.entry;
-  const Value value = instruments::to_value(entry.parameter, in_full(target, arguments), *entry.value);
-  if (entry.is_trigger() && value.numbers[0] <= 0) return;
+  const Value value = target.value_of(arguments);
+  if (target.entry.is_trigger() && (value.numbers[0] <= 0 || call.hushed)) return;
   require_rights(target, call);
-  if (entry.is_trigger()) return fire(target, value, call);
+  if (target.entry.is_trigger()) return fire(target, value, call);
   Call timed = call;
   timed.frame = interrupt(target, call.frame);
   // A motion of another argument may have moved on while it was interrupted.
-  apply(target,
-        target.argument < 0
-            ? value
-            : instruments::to_value(entry.parameter, in_full(target, arguments), *entry.value),
-        timed);
+  apply(target, target.argument < 0 ? value : target.value_of(arguments), timed);
 }
 
 void Dispatcher::move(const Target& target, const Value& value, const Call& call) {

@@ -1,40 +1,22 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <vector>
 
-#include "server/control/address_tree.hpp"
+#include "server/control/target.hpp"
 
 namespace tutti::control {
 
 struct Core;
-
-/// What an address means. Valid until the tree changes.
-struct Target {
-  const std::string& address;
-  const Entry& entry;
-  int argument = -1;        ///< From 0, if the address names one argument alone.
-  bool normalised = false;  ///< It began with `/norm`.
-
-  /// The address as a client would spell it, and its value in those terms.
-  std::string spelling() const;
-  Message present() const;
-};
 
 /// Takes a message to what stands behind its address, past the checks of rights and values.
 class Dispatcher {
  public:
   explicit Dispatcher(Core& core);
 
-  /// Whatever goes wrong is answered with `/error`.
+  /// The call is a client's. Whatever goes wrong is answered with `/error`.
   void dispatch(const Message& message, const Call& call);
-  void refuse(const Call& call, std::string_view address, const std::string& reason);
-  /// Reports a failure that answers no message, on the terminal and as `/server/alert`.
-  void alert(const std::string& address, const std::string& text);
-  /// Shows an arriving message to the traffic monitor.
-  void observe(const Client& client, const Message& message);
 
   /// What an address or pattern reaches, in the order of declaration.
   std::vector<Target> find(std::string_view address) const;
@@ -53,21 +35,18 @@ class Dispatcher {
   void apply(const Target& target, const Value& value, const Call& call);
 
   /// Is offered the addresses that are not in the tree, and returns whether it took the message.
-  using Fallback = std::function<bool(const Message&, const Call&)>;
-  void add_fallback(Fallback fallback) { fallbacks_.push_back(std::move(fallback)); }
+  std::function<bool(const Message&, const Call&)> fallback;
 
   /// Is called before a parameter is set, and returns the frame from which the new value can hold.
   std::function<Frame(const Target&, Frame)> interrupt;
 
  private:
-  std::string without_keys(std::string text) const;
   void route(const Message& message, const Call& call);
   void deliver(const Target& target, const Message& message, const Call& call, bool by_pattern);
   void answer(const Target& target, const Arguments& arguments, const Call& call);
   void fire(const Target& target, const Value& value, const Call& call);
 
   Core& core_;
-  std::vector<Fallback> fallbacks_;
 };
 
 /// Whether this is what TouchOSC sends beside its controls.

@@ -26,7 +26,7 @@ void Feedback::show(const Rule& rule, const Target& target, const ClientRef& aut
     std::vector<double>& shown = controller.shown[rule.address];
     bool differs = false;
     for (size_t k = 0; k < count; ++k) {
-      const int argument = std::max(target.argument, 0) + static_cast<int>(k);
+      const int argument = target.first() + static_cast<int>(k);
       const size_t place = std::max(rule.argument, 0) + k;
       const dsp::Range& range = parameter.ranges[argument];
       const double number = rule.to_source(target.entry.value->numbers[argument], range);

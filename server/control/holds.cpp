@@ -7,9 +7,12 @@
 namespace tutti::control {
 
 void Holds::close(const std::string& voice) {
-  const auto hold = holds_.extract(voice);
-  if (!hold) return;
-  for (auto& [message, call] : hold.mapped().messages) {
+  if (const auto build = builds_.extract(voice)) release(build.mapped());
+}
+
+void Holds::release(Hold& hold) {
+  for (const auto& [message, call] : hold.messages) queues_.erase({call.client.get(), &hold});
+  for (auto& [message, call] : hold.messages) {
     --count_;
     bytes_ -= weight_of(message);
     call.frame = core_.due(call);
@@ -20,51 +23,55 @@ void Holds::close(const std::string& voice) {
 Call Holds::chore(const Call& call, bool file) {
   if (!call.client) return call;
   Call copy{call.client, call.frame, std::make_shared<std::shared_ptr<const void>>(call.ticket)};
-  // No voice has a "/" in its name, and no pattern of voices matches one.
-  holds_[fmt::format("/{}", ++chores_)] = {.owner = call.client, .chore = copy.ticket, .file = file};
+  chores_.push_back({{call.client}, copy.ticket, file});
   return copy;
 }
 
 void Holds::end_chores() {
-  std::vector<std::string> ended;
-  for (const auto& [name, hold] : holds_) {
-    if (hold.chore && hold.chore->expired()) ended.push_back(name);
-  }
-  for (const std::string& name : ended) close(name);
-}
-
-void Holds::await_turn(const Call& call) const {
-  for (const auto& [name, hold] : holds_) {
-    if (hold.queued.contains(call.client) || (name.empty() && hold.owner == call.client))
-      throw NotYet{name, true};
+  for (auto next = chores_.begin(); next != chores_.end();) {
+    const auto chore = next++;
+    if (!chore->ticket.expired()) continue;
+    // It leaves the list first, or what it releases would wait for it again.
+    std::list<Chore> ended;
+    ended.splice(ended.end(), chores_, chore);
+    release(ended.front());
   }
 }
 
-void Holds::await_files(const Call& call) const {
-  for (const auto& [name, hold] : holds_) {
-    if (hold.file && hold.owner == call.client) throw NotYet{name, true};
+void Holds::await_turn(const Call& call) {
+  const auto queue = queues_.lower_bound({call.client.get(), nullptr});
+  if (queue != queues_.end() && queue->first == call.client.get()) throw NotYet{queue->second, true};
+  const auto stage = builds_.find(whole_stage);
+  if (stage != builds_.end() && stage->second.owner == call.client) throw NotYet{&stage->second, true};
+}
+
+void Holds::await_files(const Call& call) {
+  for (Chore& chore : chores_) {
+    if (chore.file && chore.owner == call.client) throw NotYet{&chore, true};
   }
 }
 
-void Holds::await(std::string_view voice, const Call& call) const {
-  if (holds_.empty() || voice.empty()) return;
-  const auto missing = [&] { return core_.addresses.matching(fmt::format("/voice/{}/gain", voice)).empty(); };
-  const auto wait_for = [&](const auto& hold) {
-    if (hold.second.owner == call.client || missing()) throw NotYet{hold.first, is_pattern(voice)};
+void Holds::await(std::string_view voice, const Call& call) {
+  if (voice.empty()) return;
+  const auto wait_for = [&](Hold& hold) {
+    if (hold.owner == call.client || core_.addresses.matching(fmt::format("/voice/{}/gain", voice)).empty())
+      throw NotYet{&hold, is_pattern(voice)};
   };
-  if (holds_.begin()->first.empty()) wait_for(*holds_.begin());
-  if (!is_pattern(voice)) {
-    if (const auto hold = holds_.find(voice); hold != holds_.end()) wait_for(*hold);
-    return;
+  for (const std::string_view name : {std::string_view(whole_stage), voice}) {
+    if (const auto build = builds_.find(name); build != builds_.end()) wait_for(build->second);
   }
-  for (const auto& hold : holds_) {
-    if (matches(voice, hold.first)) wait_for(hold);
+  if (!is_pattern(voice)) return;
+  for (auto& [name, hold] : builds_) {
+    if (matches(voice, name)) wait_for(hold);
   }
 }
 
-void Holds::await_own(const Call& call) const {
-  for (const auto& [voice, hold] : holds_) {
-    if (hold.owner == call.client) throw NotYet{voice, true};
+void Holds::await_own(const Call& call) {
+  for (auto& [voice, hold] : builds_) {
+    if (hold.owner == call.client) throw NotYet{&hold, true};
+  }
+  for (Chore& chore : chores_) {
+    if (chore.owner == call.client) throw NotYet{&chore, true};
   }
 }
 
@@ -75,19 +82,16 @@ void Holds::keep(const NotYet& wait, const Message& message, const Call& call) {
   }
   ++count_;
   bytes_ += weight_of(message);
-  Hold& hold = holds_.at(wait.voice);
-  hold.messages.emplace_back(message, call);
-  if (wait.in_turn) hold.queued.insert(call.client);
+  wait.hold->messages.emplace_back(message, call);
+  if (wait.in_turn) queues_.emplace(call.client.get(), wait.hold);
 }
 
-void Holds::drop_strikes() {
-  for (auto& [name, hold] : holds_) {
-    count_ -= std::erase_if(hold.messages, [&](const auto& held) {
-      const bool strike = held.first.address.ends_with("/strike");
-      if (strike) bytes_ -= weight_of(held.first);
-      return strike;
-    });
-  }
+void Holds::hush() {
+  const auto hush_all = [](Hold& hold) {
+    for (auto& [message, call] : hold.messages) call.hushed = true;
+  };
+  for (auto& [voice, hold] : builds_) hush_all(hold);
+  for (Chore& chore : chores_) hush_all(chore);
 }
 
 }  // namespace tutti::control

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <deque>
+#include <list>
 #include <map>
-#include <optional>
 #include <set>
 #include <string>
 #include <string_view>
@@ -13,18 +13,27 @@ namespace tutti::control {
 
 struct Core;
 
-/// Thrown by a handler, before it has changed anything, to be run again when the voice is there.
+/// The messages that wait for one piece of work.
+struct Hold {
+  ClientRef owner;  ///< Who asked for the work.
+  std::deque<std::pair<Message, Call>> messages;
+};
+
+/// Thrown by a handler, before it has changed anything, to be run again when the work is done.
 struct NotYet {
-  std::string voice;
+  Hold* hold;
   bool in_turn = false;  ///< All that its client sends later waits behind it.
 };
 
-/// Messages that wait for a voice to be built, or for a chore. The empty name stands for a whole stage.
+/// Stands for the name of a voice where a whole stage is being built.
+inline constexpr const char* whole_stage = "";
+
+/// Keeps messages back while what they are about is being built, saved or loaded.
 class Holds {
  public:
   explicit Holds(Core& core) : core_(core) {}
 
-  void open(const std::string& voice, const ClientRef& owner) { holds_[voice].owner = owner; }
+  void open(const std::string& voice, const ClientRef& owner) { builds_[voice].owner = owner; }
   /// Dispatches what waited.
   void close(const std::string& voice);
 
@@ -34,31 +43,31 @@ class Holds {
   void end_chores();
 
   /// Throws NotYet if this client's stage is loading, or an earlier message of theirs must go first.
-  void await_turn(const Call& call) const;
-  void await_files(const Call& call) const;
+  void await_turn(const Call& call);
+  void await_files(const Call& call);
   /// Throws NotYet if the call must wait for this voice, or one that this pattern names. Only its owner waits
   /// for a voice that is being replaced: the others play the old one.
-  void await(std::string_view voice, const Call& call) const;
-
-  /// Throws NotYet while anything that this client asked for is being built.
-  void await_own(const Call& call) const;
+  void await(std::string_view voice, const Call& call);
+  /// Throws NotYet while anything that this client asked for is under way.
+  void await_own(const Call& call);
 
   /// Throws an Error past the limit.
   void keep(const NotYet& wait, const Message& message, const Call& call);
-  void drop_strikes();
+  /// For a panic: nothing that is waiting will strike.
+  void hush();
 
  private:
-  struct Hold {
-    ClientRef owner;
-    std::deque<std::pair<Message, Call>> messages;
-    std::set<ClientRef> queued;
-    std::optional<std::weak_ptr<const void>> chore;
+  struct Chore : Hold {
+    std::weak_ptr<const void> ticket;
     bool file = false;
   };
 
+  void release(Hold& hold);
+
   Core& core_;
-  std::map<std::string, Hold, std::less<>> holds_;
-  uint64_t chores_ = 0;
+  std::map<std::string, Hold, std::less<>> builds_;
+  std::list<Chore> chores_;
+  std::set<std::pair<const Client*, Hold*>> queues_;  ///< Where each client's later messages must wait too.
   size_t count_ = 0;
   size_t bytes_ = 0;
 };

@@ -1,12 +1,11 @@
 #include "server/control/jobs.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "proto/instrument.pb.h"
 #include "proto/mode_table.pb.h"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/control/core.hpp"
 #include "server/engine/realtime.hpp"
 #include "server/instruments/assembly/ready.hpp"
@@ -75,12 +74,7 @@ Jobs::Jobs(Core& core) : core_(core) {
 }
 
 const std::shared_ptr<Jobs::Job>& Jobs::find(std::string_view name) const {
-  std::vector<std::string> names;
-  for (const auto& job : jobs_) {
-    if (job->name == name) return job;
-    names.push_back(job->name);
-  }
-  throw Error("there is no job \"{}\"{}", printable(name), did_you_mean(name, names));
+  return jobs_[index_named("job", name, jobs_, &Job::name)];
 }
 
 void Jobs::start(const std::string& name, std::string instrument, const Call& call) {
@@ -111,7 +105,7 @@ void Jobs::start(const std::string& name, std::string instrument, const Call& ca
       },
       [this, &job](const std::string& reason) {
         job.error = reason;
-        core_.dispatcher.refuse(std::exchange(job.call, {}), "/solver/compile", job.name + ": " + reason);
+        core_.reporter.refuse(std::exchange(job.call, {}), "/solver/compile", job.name + ": " + reason);
       });
   call.reply({"/solver/progress", {name, 0.0}});
 }
@@ -137,11 +131,8 @@ void Jobs::send_modes(const Arguments& arguments, const Call& call) const {
       static_cast<int>(arguments.size() > 1 ? integer_at(arguments, 1, "first mode", 0, job.modes()) : 0);
   Message page{"/solver/modes", {job.name, int64_t{first}, int64_t{job.modes()}}};
   for (int m = first; m < std::min(first + modes_a_page, job.modes()); ++m) {
-    const auto size = [m](const proto::ModeTable::Port& port) {
-      return std::hypot(port.real(m), port.imag(m));
-    };
-    page.arguments.insert(page.arguments.end(), {table.freq(m), std::min(table.t60(m), 1e30),
-                                                 2 * size(table.inputs(0)) * size(table.pickups(0))});
+    page.arguments.insert(page.arguments.end(),
+                          {table.freq(m), table.t60(m), solver::amplitude(table, {}, m)});
   }
   call.reply(page);
 }

@@ -51,7 +51,7 @@ void Loader::add(const Arguments& arguments, const Call& call) {
         finish(name);
       },
       [this, name](const std::string& reason) {
-        core_.dispatcher.refuse(builds_.at(name).call, "/graph/add", name + ": " + reason);
+        core_.reporter.refuse(builds_.at(name).call, "/graph/add", name + ": " + reason);
         finish(name);
       });
   stage_.expect(name);
@@ -60,7 +60,7 @@ void Loader::add(const Arguments& arguments, const Call& call) {
 
 void Loader::remove(const Arguments& arguments, const Call& call) {
   const std::string name = word_at(arguments, 0, "voice");
-  const bool building = !name.empty() && builds_.contains(name);
+  const bool building = name != whole_stage && builds_.contains(name);
   if (!building || stage_.find(name)) stage_.remove(name, call);
   call.done("/graph/remove", name);
   if (!building) return;
@@ -77,7 +77,7 @@ void Loader::load(const Arguments& arguments, const Call& call) {
                            progress);
       },
       [this, label = is_name(text) ? text : "JSON"](instruments::ReadyStage stage) {
-        const Call asker = builds_.at("").call;
+        const Call asker = builds_.at(whole_stage).call;
         while (builds_.size() > 1) {
           const std::string voice = builds_.rbegin()->first;
           cancel(voice, "a stage was loaded before it was ready", asker);
@@ -85,13 +85,13 @@ void Loader::load(const Arguments& arguments, const Call& call) {
         }
         install_(std::move(stage), asker);
         asker.done("/stage/load", label);
-        finish("");
+        finish(whole_stage);
       },
       [this](const std::string& reason) {
-        core_.dispatcher.refuse(builds_.at("").call, "/stage/load", reason);
-        finish("");
+        core_.reporter.refuse(builds_.at(whole_stage).call, "/stage/load", reason);
+        finish(whole_stage);
       });
-  begin("", std::move(task), call);
+  begin(whole_stage, std::move(task), call);
 }
 
 void Loader::begin(const std::string& name, TaskRef task, const Call& call) {
@@ -103,11 +103,11 @@ void Loader::begin(const std::string& name, TaskRef task, const Call& call) {
 void Loader::cancel(const std::string& name, const char* why, const Call& by) {
   const Build& build = builds_.at(name);
   build.task->cancelled = true;
-  const char* address = name.empty() ? "/stage/load" : "/graph/add";
-  const std::string text = name.empty() ? why : name + ": " + why;
+  const char* address = name == whole_stage ? "/stage/load" : "/graph/add";
+  const std::string text = name == whole_stage ? why : name + ": " + why;
   // Whoever changed their own mind has done nothing wrong.
   build.call.client == by.client ? build.call.warn(address, text)
-                                 : core_.dispatcher.refuse(build.call, address, text);
+                                 : core_.reporter.refuse(build.call, address, text);
 }
 
 void Loader::finish(const std::string& name) {

@@ -34,7 +34,7 @@ class Loader {
   Core& core_;
   Stage& stage_;
   Install install_;
-  std::map<std::string, Build> builds_;  ///< By voice; the empty name is a whole stage.
+  std::map<std::string, Build> builds_;  ///< By voice, or `whole_stage`.
 };
 
 }  // namespace tutti::control

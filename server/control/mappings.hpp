@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,9 +14,14 @@ class Mappings {
 
   /// A rule replaces one with the same source and target. Throws an Error past the limit, and adds none.
   void add(const proto::Mapping& mapping);
+  /// Each throws an Error if there is no such rule. An empty `target` removes the rules to any.
+  void combine(const std::string& target, proto::Rule::Combine how);
+  void remove(const std::string& source, const std::string& target);
   void clear();
   proto::Mapping saved() const;
 
+  /// Follows a client's message, and returns whether it was a source.
+  bool receive(const Message& message, const Call& call);
   /// Reads the levels and signals that are sources.
   void poll();
   bool polling() const;
@@ -25,13 +29,7 @@ class Mappings {
   void rest();
 
  private:
-  void declare_edits();
-  void add_checked(const proto::Rule& rule, const Call& call);
-  void load(const Arguments& arguments, const Call& call);
   void edited();
-
-  bool receive(const Message& message, const Call& call);
-  void learn_from(const Message& message, const Call& call);
   void follow(Rule& rule, std::vector<double> numbers, const Call& call);
   double combined(const Rule& rule, size_t index, const dsp::Range& range) const;
   void show(const std::string& address, const ClientRef& author);
@@ -39,7 +37,6 @@ class Mappings {
   Core& core_;
   std::vector<Rule> rules_;
   Feedback feedback_;
-  std::optional<std::pair<std::string, Call>> learning_;  ///< The target, and who asked.
   Frame next_poll_ = 0;
   Frame resting_until_ = 0;
 };

@@ -82,7 +82,7 @@ void Motions::ramp(const Arguments& arguments, const Call& call) {
   if (arguments.size() < 3) throw Error("takes an address, a value and the seconds");
   const double seconds = seconds_at(arguments, arguments.size() - 1);
   const Plan plan = [&](const Target& target, int argument) {
-    const double goal = goal_at(target, argument, arguments, 1 + argument - std::max(target.argument, 0));
+    const double goal = goal_at(target, argument, arguments, 1 + argument - target.first());
     return Track({present_of(target, argument), {seconds, goal}}, range_of(target, argument));
   };
   begin(targets, static_cast<int>(arguments.size()) - 2, plan, call);
@@ -144,11 +144,11 @@ void Motions::begin(const std::vector<Target>& targets, int count, const Plan& p
   // it.
   for (const Target& target : targets) {
     if (target.argument >= 0 && count > 1) throw Error("{} takes 1 value here", target.address);
-    for (int k = 0; k < count; ++k) plan(target, std::max(target.argument, 0) + k);
+    for (int k = 0; k < count; ++k) plan(target, target.first() + k);
   }
   for (const Target& target : targets) {
     for (int k = 0; k < count; ++k) {
-      const int argument = std::max(target.argument, 0) + k;
+      const int argument = target.first() + k;
       const Frame start =
           std::max(interrupt({target.address, target.entry, argument}, call.frame), core_.graph.now());
       Motion& motion = motions_[target.address];
@@ -210,8 +210,7 @@ void Motions::advance(const Target& target, Motion& motion, Frame horizon) {
       core_.dispatcher.apply(target, value,
                              {nullptr, frame == now && !core_.options.offline ? at_once : frame});
     } catch (const Error& error) {
-      core_.dispatcher.alert(target.address,
-                             fmt::format("{} stops moving: {}", target.address, error.what()));
+      core_.reporter.alert(target.address, fmt::format("{} stops moving: {}", target.address, error.what()));
       motion.courses.clear();
     }
   }

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/control/core.hpp"
 
 namespace tutti::control {
@@ -66,7 +66,7 @@ Pads::Pads(Core& core, Presets& presets) : core_(core), presets_(presets) {
                          [this](const Arguments& arguments, const Call& call) {
                            core_.holds.await_own(call);
                            const std::string name = word_at(arguments, 0, "pad");
-                           if (!pads_.contains(name)) throw Error("there is no pad \"{}\"", printable(name));
+                           if (!pads_.contains(name)) throw no_such("pad", name, names_of(pads_, key_of));
                            remove(name);
                            call.done("/pad/remove", name);
                          });

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/control/core.hpp"
 
 namespace tutti::control {
@@ -39,12 +39,9 @@ void Presets::replace_all(All presets) {
 }
 
 const Settings& Presets::require(std::string_view name) const {
-  std::vector<std::string> names;
-  for (const auto& [each, settings] : presets_) {
-    if (each == name) return *settings;
-    names.push_back(each);
-  }
-  throw Error("there is no preset \"{}\"{}", printable(name), did_you_mean(name, names));
+  const auto found = presets_.find(name);
+  if (found == presets_.end()) throw no_such("preset", name, names_of(presets_, key_of));
+  return *found->second;
 }
 
 void Presets::store(const Arguments& arguments, const Call& call) {
@@ -76,8 +73,7 @@ std::vector<Presets::Goal> Presets::goals(const Settings& settings, const Call& 
     const auto* item = core_.addresses.find(address);
     if (!item || !item->second.value || item->second.is_trigger()) continue;
     const Target target{item->first, item->second};
-    if (core_.dispatcher.claimed(target, call) || (call.client && call.client->role < target.entry.needs))
-      continue;
+    if (core_.dispatcher.claimed(target, call) || !call.may(target.entry.needs)) continue;
     try {
       in_order.emplace(target.entry.order,
                        Goal{target, to_value(target.entry.parameter, arguments, *target.entry.value)});

@@ -78,12 +78,11 @@ Roster::Roster(Core& core) : core_(core) {
     }
     return list;
   });
-  tree.reading("/server/clients", "How many clients there are, named or not.",
-               [this] {
-                 return Arguments{
-                     std::ranges::count_if(clients_, [](auto& client) { return !client->origin.own; })};
-               })
-      .restless = true;
+  tree.gauge("/server/clients", "How many clients there are, named or not.", [this] { return guests(); });
+}
+
+int64_t Roster::guests() const {
+  return std::ranges::count_if(clients_, [](auto& client) { return !client->origin.own; });
 }
 
 Role Roster::role_for(std::string_view key) const {
@@ -94,8 +93,7 @@ Role Roster::role_for(std::string_view key) const {
 }
 
 ClientRef Roster::attach(std::shared_ptr<Link> link, Origin origin) {
-  const auto guests = std::ranges::count_if(clients_, [](auto& client) { return !client->origin.own; });
-  if (!origin.own && guests >= limits::clients) {
+  if (!origin.own && guests() >= limits::clients) {
     // A tool such as oscsend takes a new port for each message, and leaves nothing behind that matters.
     const auto worth = [](const ClientRef& client) {
       return std::tuple(!client->origin.datagrams || !client->player.empty(), !client->subscriptions.empty(),

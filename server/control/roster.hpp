@@ -28,6 +28,7 @@ class Roster {
     Subscriptions subscriptions;  ///< As its last client left them.
   };
 
+  int64_t guests() const;
   void hello(const Arguments& arguments, const Call& call);
   void become(const ClientRef& client, const std::string& name);
   void dismiss(const ClientRef& client);

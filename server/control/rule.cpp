@@ -49,6 +49,12 @@ Travel target_travel(const proto::Rule& spec, const dsp::Range& range) {
 
 bool is_midi(std::string_view address) { return address.starts_with("/midi/"); }
 
+std::vector<double> numbers_in(const Arguments& arguments) {
+  std::vector<double> numbers(std::min(arguments.size(), dsp::Values().at.size()));
+  for (size_t i = 0; i < numbers.size(); ++i) numbers[i] = number_at(arguments, i, "value");
+  return numbers;
+}
+
 Rule::Rule(proto::Rule given) : spec(std::move(given)) {
   if (source_argument(spec.source()) < 0) address = spec.source();
   if (is_midi(address)) std::ranges::replace(address, '*', '1');

@@ -7,6 +7,7 @@
 
 #include "dsp/core/parameter.hpp"
 #include "proto/mapping.pb.h"
+#include "server/base/message.hpp"
 
 namespace tutti::control {
 
@@ -37,5 +38,8 @@ struct Rule {
 };
 
 bool is_midi(std::string_view address);
+
+/// What a source says, as far as a parameter could take it. Throws an Error if it is not numbers.
+std::vector<double> numbers_in(const Arguments& arguments);
 
 }  // namespace tutti::control

@@ -38,7 +38,7 @@ void ScoreLog::write_out() {
       [] {},
       [this](const std::string& reason) {
         if (std::exchange(file_, nullptr))
-          core_.dispatcher.alert("/server/log", reason + "; the log ends here");
+          core_.reporter.alert("/server/log", reason + "; the log ends here");
       });
 }
 

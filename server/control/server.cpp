@@ -6,6 +6,8 @@
 #include "server/control/archive.hpp"
 #include "server/control/jobs.hpp"
 #include "server/control/loader.hpp"
+#include "server/control/meters.hpp"
+#include "server/control/shedder.hpp"
 #include "server/control/syncs.hpp"
 
 namespace tutti::control {
@@ -15,7 +17,7 @@ namespace {
 constexpr double event_lead_seconds = 0.08;
 /// Shorter, since a hand that takes over from a motion has to wait for it.
 constexpr double motion_lead_seconds = 0.015;
-constexpr double chore_seconds = 0.1;
+constexpr double upkeep_seconds = 0.1;
 
 }  // namespace
 
@@ -28,14 +30,18 @@ struct Server::Parts {
                }),
         archive(core, show),
         jobs(core),
-        syncs(core) {}
+        syncs(core),
+        meters(core),
+        shedder(core) {}
 
   Show show;
   Loader loader;
   Archive archive;
   Jobs jobs;
   Syncs syncs;
-  double next_chores = 0;
+  Meters meters;
+  Shedder shedder;
+  double next_upkeep = 0;
 };
 
 Server::Server(engine::Engine& engine, Options options)
@@ -70,13 +76,13 @@ Frame Server::ahead(double seconds) const {
 void Server::receive(const ClientRef& from, const Message& message, std::optional<double> time) {
   const Call call{from, at_once, from->ticket};
   call.client->last_heard = core_.now();
-  core_.dispatcher.observe(*call.client, message);
+  core_.reporter.traffic(*call.client, message);
   // One who may not play has nothing to schedule, and must not fill the schedule.
   if (!time || call.client->role == Role::listener) return core_.dispatcher.dispatch(message, call);
   try {
     core_.timeline.at_wall_time(*time, message, call);
   } catch (const Error& error) {
-    core_.dispatcher.refuse(call, message.address, error.what());
+    core_.reporter.refuse(call, message.address, error.what());
   }
   // What is already due keeps its place among this client's other messages.
   while (core_.timeline.run_one(ahead(0))) continue;
@@ -97,12 +103,15 @@ void Server::flush() {
 }
 
 void Server::drop(const Origin& origin, const std::string& reason, size_t count) {
-  parts_->show.master.count_dropped(count);
-  core_.dispatcher.refuse({std::make_shared<Client>(Client{nullptr, origin})}, "", reason);
+  parts_->meters.count_dropped(count);
+  core_.reporter.refuse({std::make_shared<Client>(Client{nullptr, origin})}, "", reason);
 }
 
 void Server::hear_engine() {
-  for (const engine::Report& report : core_.graph.collect()) parts_->show.stage.report(report);
+  for (const engine::Report& report : core_.graph.collect()) {
+    const bool from_speakers = report.node == core_.graph.speakers().get();
+    from_speakers ? parts_->show.master.report(report) : parts_->show.stage.report(report);
+  }
   parts_->show.mappings.poll();
 }
 
@@ -111,11 +120,11 @@ void Server::tick() {
   core_.workers.collect();
   hear_engine();
   core_.publisher.tick();
-  if (const double now = core_.now(); now >= parts_->next_chores) {
-    parts_->next_chores = now + chore_seconds;
+  if (const double now = core_.now(); now >= parts_->next_upkeep) {
+    parts_->next_upkeep = now + upkeep_seconds;
     parts_->jobs.report_progress();
     parts_->loader.report_progress();
-    parts_->show.master.watch_load();
+    parts_->shedder.watch_load();
     parts_->archive.autosave(false);
     core_.log.write_out();
     core_.roster.expire();

@@ -14,14 +14,16 @@ Show::Show(Core& core)
       mappings(core),
       presets(core, stage, motions),
       pads(core, presets),
-      core_(core) {
-  core.dispatcher.add_fallback(
-      [this](const Message& message, const Call& call) { return receive_adm(core_, stage, message, call); });
+      core_(core),
+      mapping_editor_(core, mappings) {
+  core.dispatcher.fallback = [this](const Message& message, const Call& call) {
+    return receive_foreign(message, call);
+  };
   demo_player_ = core.roster.attach(
       std::make_shared<CallbackLink>([this](const Message& reply) {
         if (reply.address != "/error") return;
         const std::string address = word_at(reply.arguments, 0, "address");
-        core_.dispatcher.alert(
+        core_.reporter.alert(
             address, fmt::format("the demo's {}: {}", address, word_at(reply.arguments, 1, "reason")));
       }),
       {.transport = "demo", .own = true});
@@ -43,9 +45,14 @@ Show::Show(Core& core)
                [this](const Arguments& /*arguments*/, const Call& call) { panic(call); });
 }
 
+bool Show::receive_foreign(const Message& message, const Call& call) {
+  mapping_editor_.learn_from(message, call);
+  return mappings.receive(message, call) || receive_adm(core_, stage, message, call);
+}
+
 void Show::panic(const Call& call) {
   core_.timeline.drop_after(core_.frame_of(call));
-  core_.holds.drop_strikes();
+  core_.holds.hush();
   mappings.rest();
   for (const Target& test : core_.dispatcher.find("/speakers/test"))
     core_.dispatcher.move(test, {{{0}, 1}}, call);
@@ -102,7 +109,7 @@ void Show::install_controls(const proto::Stage& description, const Call& call) {
   }
 
   Settings settings = instruments::read_settings(description.settings());
-  settings.push_back({"/tempo", {description.has_tempo() ? description.tempo() : 120.0}});
+  settings.push_back({"/tempo", {description.has_tempo() ? description.tempo() : instruments::usual_tempo}});
   for (const auto& [address, arguments] : settings) {
     if (!core_.addresses.find(address))
       call.warn("/stage/load", fmt::format("settings: {}", core_.addresses.explain_missing(address)));
@@ -149,7 +156,7 @@ std::function<proto::Stage()> Show::snapshot() const {
       example.set_preset(preset);
     }
   }
-  saved.set_tempo(number_at(core_.addresses.find("/tempo")->second.present(), 0, "tempo"));
+  saved.set_tempo(core_.tempo.bpm());
   instruments::write_settings(master.settings(), *saved.mutable_settings());
 
   return [saved = std::move(saved), voices = std::move(voices), all = presets.all(), demo = demo_] {

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string>
 
-#include "server/control/mappings.hpp"
+#include "server/control/mapping_editor.hpp"
 #include "server/control/master.hpp"
 #include "server/control/pads.hpp"
 
@@ -28,9 +28,11 @@ class Show {
 
  private:
   void install_controls(const proto::Stage& description, const Call& call);
+  bool receive_foreign(const Message& message, const Call& call);
   void panic(const Call& call);
 
   Core& core_;
+  MappingEditor mapping_editor_;
   std::string description_;
   std::shared_ptr<const instruments::Score> demo_ = std::make_shared<instruments::Score>();
   ClientRef demo_player_;

@@ -4,7 +4,7 @@
 
 #include "proto/instrument.pb.h"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/control/core.hpp"
 #include "server/control/pattern.hpp"
 #include "server/instruments/ports.hpp"
@@ -64,9 +64,7 @@ Voice* Stage::find(std::string_view name) const {
 
 Voice& Stage::require(std::string_view name) const {
   if (Voice* voice = find(name)) return *voice;
-  std::vector<std::string> names(voices_.size());
-  std::ranges::transform(voices_, names.begin(), &Voice::name);
-  throw Error("there is no voice \"{}\"{}", printable(name), did_you_mean(name, names));
+  throw no_such("voice", name, names_of(by_name_, key_of));
 }
 
 int Stage::free_adm_number() const {
@@ -168,6 +166,11 @@ Stage::Connection Stage::spell_out(std::string_view from, std::string_view to) c
   return connection;
 }
 
+std::vector<Stage::Connection>::iterator Stage::find_connection(const Connection& ends) {
+  return std::ranges::find_if(connections_,
+                              [&](auto& each) { return each.from == ends.from && each.to == ends.to; });
+}
+
 void Stage::wire(Connection& connection, Frame frame) {
   const End source(connection.from);
   const End sink(connection.to);
@@ -191,8 +194,7 @@ void Stage::connect(std::string_view from, std::string_view to, double gain, boo
     if (!spare) throw Error("{}", lack);
     if (!core_.options.offline) call.warn("/graph/connect", lack);
   }
-  const auto same = [&](const Connection& each) { return each.from == wanted.from && each.to == wanted.to; };
-  const auto present = std::ranges::find_if(connections_, same);
+  const auto present = find_connection(wanted);
   if (present == connections_.end()) {
     require_at_most("", connections_.size() + 1, limits::connections, "connections");
     wire(wanted, frame_for(call));
@@ -207,8 +209,7 @@ void Stage::connect(std::string_view from, std::string_view to, double gain, boo
 
 void Stage::disconnect(std::string_view from, std::string_view to, const Call& call) {
   const Connection wanted = spell_out(from, to);
-  const auto present = std::ranges::find_if(
-      connections_, [&](auto& each) { return each.from == wanted.from && each.to == wanted.to; });
+  const auto present = find_connection(wanted);
   if (present == connections_.end()) throw Error("{} is not connected to {}", wanted.from, wanted.to);
   if (present->wire) core_.graph.disconnect(present->wire, frame_for(call));
   core_.log.record({"/graph/disconnect", {wanted.from, wanted.to}});
@@ -219,10 +220,6 @@ void Stage::disconnect(std::string_view from, std::string_view to, const Call& c
 void Stage::report(const engine::Report& report) {
   const auto voice = std::ranges::find(voices_, report.node, [](auto& each) { return each->node().get(); });
   if (voice != voices_.end()) (*voice)->report(report);
-  if (report.fault || report.node != core_.graph.speakers().get()) return;
-  const instruments::Instrument& speakers = *core_.options.speaker_controls;
-  core_.publisher.event({"/speakers/" + speakers.interface().notices[report.notice.kind].name,
-                         {speakers.subject(report.notice), widen(report.notice.value)}});
 }
 
 }  // namespace tutti::control

@@ -41,10 +41,12 @@ class Stage {
   void connect(std::string_view from, std::string_view to, double gain, bool spare, const Call& call);
   void disconnect(std::string_view from, std::string_view to, const Call& call);
 
+  /// Hands it to the voice that it is from, if that is still there.
   void report(const engine::Report& report);
 
  private:
   Connection spell_out(std::string_view from, std::string_view to) const;
+  std::vector<Connection>::iterator find_connection(const Connection& ends);
   void wire(Connection& connection, Frame frame);
   void rewire(const std::string& voice, const Call& call);
   Frame frame_for(const Call& call) const;

@@ -17,12 +17,11 @@ Strip::Strip(Core& core, std::string path, engine::NodeRef node, const dsp::Inte
       node_(std::move(node)),
       outbox_(outbox),
       parameters_(instruments::strip_parameters(interface)),
+      values_(instruments::initial_values(parameters_)),
+      holds_from_(parameters_.size(), at_once),
       placed_by_(1 + interface.outputs.size() - interface.signals, channel),
       per_speaker_(interface.per_speaker) {
-  holds_from_.resize(parameters_.size(), at_once);
-  values_.reserve(parameters_.size());
   for (int at = 0; at < std::ssize(parameters_); ++at) {
-    values_.push_back(instruments::initial_value(parameters_[at]));
     // Where an output has a parameter of the same name, the instrument's own is the one that is meant.
     if (core.addresses.find(address(at))) continue;
     core.addresses.parameter(address(at), parameters_[at], values_[at],
@@ -127,8 +126,8 @@ std::vector<float> Strip::gains(int output) const {
     if (wanted > 0) return room.direct(wanted);
   } catch (const Error& error) {
     // A stage made for a larger rig still plays, and is saved as it was meant.
-    core_.dispatcher.alert(address(index(output + 1, channel)),
-                           fmt::format("{}: {}; it is left unplaced", path_, error.what()));
+    core_.reporter.alert(address(index(output + 1, channel)),
+                         fmt::format("{}: {}; it is left unplaced", path_, error.what()));
   }
   return room.unplaced(output, outputs(), per_speaker_);
 }

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "server/control/controls.hpp"
+#include "server/instruments/strip_parameters.hpp"
 
 namespace tutti::control {
 

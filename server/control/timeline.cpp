@@ -6,7 +6,6 @@
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/control/core.hpp"
-#include "server/instruments/assembly/ready.hpp"
 
 namespace tutti::control {
 namespace {
@@ -34,46 +33,20 @@ Timeline::Timeline(Core& core) : core_(core), timebase_(core.rate()) {
       "/after", Role::player, "fs", "seconds address [argument…]", "Sends the message after that delay.",
       [this](const Arguments& arguments, const Call& call) {
         const double delay = require_range("seconds", number_at(arguments, 0, "delay"), 0, longest_wait);
-        at_frame(frame_now(call) + std::llround(delay * core_.rate()), inner_message(arguments, 1), call);
+        const Frame frame = frame_now(call) + std::llround(delay * core_.rate());
+        by_frame_.emplace(frame, admit(inner_message(arguments, 1), call));
       });
-  declare_beats();
+  core.addresses.command("/beat", Role::player, "s", "[beats] address [argument…]",
+                         "Sends the message on the next beat, or the next multiple of so many.",
+                         [this](const Arguments& arguments, const Call& call) {
+                           const bool counted = !word_at(arguments, 0, "address").starts_with('/');
+                           const double grid =
+                               counted ? require_range("beats", number_at(arguments, 0, "beats"), 1e-3, 1024)
+                                       : 1;
+                           const double beat = core_.tempo.next_beat(frame_now(call), grid);
+                           by_beat_.emplace(beat, admit(inner_message(arguments, counted ? 1 : 0), call));
+                         });
   observe_clocks();
-}
-
-void Timeline::declare_beats() {
-  const dsp::Parameter tempo = dsp::number(
-      "tempo", {instruments::slowest_tempo, instruments::fastest_tempo, 120, "bpm", dsp::Curve::exponential},
-      "The shared tempo.");
-  tempo_ = instruments::initial_value(tempo);
-  core_.addresses.parameter("/tempo", tempo, tempo_, [this](const Value& value, const Call& call) {
-    const Frame frame = std::max(core_.frame_of(call), tempo_since_);
-    beats_before_ = beats_at(frame);
-    tempo_since_ = frame;
-    tempo_ = value;
-  });
-  core_.addresses
-      .reading("/server/beats", "The count of beats so far.",
-               [this] { return Arguments{beats_at(core_.graph.now())}; })
-      .restless = true;
-  core_.addresses.command(
-      "/beat", Role::player, "s", "[beats] address [argument…]",
-      "Sends the message on the next beat, or the next multiple of so many.",
-      [this](const Arguments& arguments, const Call& call) {
-        const bool counted = !word_at(arguments, 0, "address").starts_with('/');
-        const double grid =
-            counted ? require_range("beats", number_at(arguments, 0, "beats"), 1e-3, 1024) : 1;
-        const double frames_a_beat = core_.rate() * 60 / tempo_.numbers[0];
-        const double beat = std::ceil((beats_at(frame_now(call)) - 0.5 / frames_a_beat) / grid) * grid;
-        by_beat_.emplace(beat, admit(inner_message(arguments, counted ? 1 : 0), call));
-      });
-}
-
-double Timeline::beats_at(Frame frame) const {
-  return beats_before_ + static_cast<double>(frame - tempo_since_) / core_.rate() * tempo_.numbers[0] / 60;
-}
-
-Frame Timeline::frame_of_beat(double beat) const {
-  return tempo_since_ + std::llround((beat - beats_before_) * core_.rate() * 60 / tempo_.numbers[0]);
 }
 
 Frame Timeline::frame_now(const Call& call) {
@@ -125,8 +98,8 @@ bool Timeline::make_room_for(const Client* client) {
                                     [&](auto& each) { return each.second.client.get() == loser; });
     if (found == events.rend()) return false;
     const Event event = take(events, std::prev(found.base()));
-    core_.dispatcher.refuse({event.client}, event.message.address,
-                            "the schedule is full, and most of it was yours");
+    core_.reporter.refuse({event.client}, event.message.address,
+                          "the schedule is full, and most of it was yours");
     return true;
   };
   return drop_from(by_time_) || drop_from(by_beat_) || drop_from(by_frame_);
@@ -134,10 +107,6 @@ bool Timeline::make_room_for(const Client* client) {
 
 void Timeline::at_wall_time(double wall, const Message& message, const Call& call) {
   by_time_.emplace(timebase_.steady_of(wall, core_.now()), admit(message, call));
-}
-
-void Timeline::at_frame(Frame frame, const Message& message, const Call& call) {
-  by_frame_.emplace(frame, admit(message, call));
 }
 
 void Timeline::play(std::shared_ptr<const instruments::Score> score, const ClientRef& player,
@@ -163,7 +132,7 @@ void Timeline::drop_after(Frame frame) {
 
 Frame Timeline::last_frame() const {
   return std::max(by_frame_.empty() ? 0 : by_frame_.rbegin()->first,
-                  by_beat_.empty() ? 0 : frame_of_beat(by_beat_.rbegin()->first));
+                  by_beat_.empty() ? 0 : core_.tempo.frame_of(by_beat_.rbegin()->first));
 }
 
 std::optional<Frame> Timeline::next_cue() const {
@@ -174,7 +143,8 @@ std::optional<Frame> Timeline::next_cue() const {
 std::optional<Frame> Timeline::next_frame() const {
   std::optional<Frame> next = next_cue();
   if (!by_frame_.empty()) next = std::min(next.value_or(INT64_MAX), by_frame_.begin()->first);
-  if (!by_beat_.empty()) next = std::min(next.value_or(INT64_MAX), frame_of_beat(by_beat_.begin()->first));
+  if (!by_beat_.empty())
+    next = std::min(next.value_or(INT64_MAX), core_.tempo.frame_of(by_beat_.begin()->first));
   return next;
 }
 
@@ -191,7 +161,7 @@ bool Timeline::run_one(Frame horizon) {
   if (!frame || *frame >= horizon) return false;
   if (!by_frame_.empty() && by_frame_.begin()->first == *frame) {
     perform(take(by_frame_, by_frame_.begin()), *frame);
-  } else if (!by_beat_.empty() && frame_of_beat(by_beat_.begin()->first) == *frame) {
+  } else if (!by_beat_.empty() && core_.tempo.frame_of(by_beat_.begin()->first) == *frame) {
     perform(take(by_beat_, by_beat_.begin()), *frame);
   } else {
     perform({(*score_)[cue_++].message, score_call_.client}, *frame);

@@ -8,7 +8,6 @@
 #include "server/control/call.hpp"
 #include "server/control/timebase.hpp"
 #include "server/instruments/score.hpp"
-#include "server/instruments/value.hpp"
 
 namespace tutti::control {
 
@@ -19,9 +18,8 @@ class Timeline {
  public:
   explicit Timeline(Core& core);
 
-  /// Each throws an Error past the limit.
+  /// Throws an Error past the limit.
   void at_wall_time(double wall, const Message& message, const Call& call);
-  void at_frame(Frame frame, const Message& message, const Call& call);
 
   /// Plays one score at a time, as messages from `player`. Null stops it.
   void play(std::shared_ptr<const instruments::Score> score, const ClientRef& player, const Call& call);
@@ -41,10 +39,7 @@ class Timeline {
     ClientRef client;
   };
 
-  void declare_beats();
   Frame frame_now(const Call& call);
-  double beats_at(Frame frame) const;
-  Frame frame_of_beat(double beat) const;
   Event admit(const Message& message, const Call& call);
   bool make_room_for(const Client* client);
   template <typename Events>
@@ -64,10 +59,6 @@ class Timeline {
   std::shared_ptr<const instruments::Score> score_;
   size_t cue_ = 0;
   Call score_call_;
-
-  instruments::Value tempo_;
-  Frame tempo_since_ = 0;
-  double beats_before_ = 0;
 };
 
 }  // namespace tutti::control

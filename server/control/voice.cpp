@@ -34,42 +34,37 @@ Voice::Voice(Core& core, instruments::ReadyVoice ready, const Settings& inherite
                 Role::player),
       strip_(core, path(), node_, interface(), layered(ready, inherited), controls_.outbox(), frame) {
   declare_readings(ready.assembly.label);
-  for (const auto& notice : interface().notices) {
-    core.addresses.notice(path() + "/" + notice.name, "sf", "subject value", notice.description);
-  }
 }
 
 Voice::~Voice() { core_.addresses.erase(path()); }
 
 void Voice::declare_readings(const std::string& label) {
   AddressTree& tree = core_.addresses;
-  const auto restless = [&](const std::string& name, const char* description,
-                            std::function<Arguments()> read) {
-    const std::string address = path() + "/" + name;
-    if (!tree.find(address)) tree.reading(address, description, std::move(read)).restless = true;
+  // Where an output has a parameter of the same name, the instrument's own is the one that is meant.
+  const auto gauge = [&](const std::string& name, const char* description, std::function<Argument()> read) {
+    if (!tree.find(path() + "/" + name)) tree.gauge(path() + "/" + name, description, std::move(read));
   };
   tree.reading(path() + "/instrument", "Its library name, or else its kind.",
                [label] { return Arguments{label}; });
 
   const int outputs = node_->shape().outputs;
   const int audible = outputs > interface().signals ? outputs - interface().signals : outputs;
-  restless("level", "Its peak level, before its gain.", [this, audible] {
+  gauge("level", "Its peak level, before its gain.", [this, audible] {
     float peak = 0;
     for (int k = 0; k < audible; ++k) peak = std::max(peak, node_->level(k));
-    return Arguments{double{peak}};
+    return double{peak};
   });
   for (int k = 0; k < outputs; ++k) {
     const std::string& output = interface().outputs[k];
-    restless(output + "/level", "This output's peak level.",
-             [this, k] { return Arguments{double{node_->level(k)}}; });
-    restless(output + "/signal", "This output's latest sample.",
-             [this, k] { return Arguments{double{node_->signal(k)}}; });
+    gauge(output + "/level", "This output's peak level.", [this, k] { return double{node_->level(k)}; });
+    gauge(output + "/signal", "This output's latest sample.", [this, k] { return double{node_->signal(k)}; });
   }
   if (!frequencies().empty()) {
-    restless("frequencies", "Its modes in Hz, rising.", [this] {
+    const auto read = [this] {
       const std::vector<double> all = frequencies();
       return Arguments(all.begin(), all.end());
-    });
+    };
+    tree.reading(path() + "/frequencies", "Its modes in Hz, rising.", read).restless = true;
   }
   if (interface().positions == 0) return;
   Entry& positions = tree.reading(path() + "/positions", "Where its points are, for drawing.", [this] {
@@ -118,18 +113,6 @@ void Voice::panic(Frame frame) {
 void Voice::stop(Frame frame) {
   controls_.outbox().flush();
   core_.graph.remove(node_, frame);
-}
-
-void Voice::report(const engine::Report& report) {
-  if (!report.fault) {
-    const dsp::Notice& notice = report.notice;
-    return core_.publisher.event({path() + "/" + interface().notices[notice.kind].name,
-                                  {instrument()->subject(notice), widen(notice.value)}});
-  }
-  constexpr double quiet_seconds = 5;
-  if (core_.now() - fault_reported_ < quiet_seconds) return;
-  fault_reported_ = core_.now();
-  core_.dispatcher.alert(path(), fmt::format("the voice \"{}\" blew up and was reset", name_));
 }
 
 }  // namespace tutti::control

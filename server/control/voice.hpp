@@ -34,7 +34,7 @@ class Voice {
   void panic(Frame frame);
   /// Ends its sound. Nothing more may be asked of it.
   void stop(Frame frame);
-  void report(const engine::Report& report);
+  void report(const engine::Report& report) { controls_.report(report); }
 
  private:
   void declare_readings(const std::string& label);
@@ -50,7 +50,6 @@ class Voice {
   Strip strip_;
   std::shared_ptr<std::vector<float>> positions_ = std::make_shared<std::vector<float>>();
   Frame positions_asked_ = at_once;
-  double fault_reported_ = -1e9;
 };
 
 }  // namespace tutti::control

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -11,6 +12,7 @@ namespace tutti::instruments {
 
 /// The subfolders of a library folder.
 enum class Shelf { instruments, stages, layouts, mappings };
+inline constexpr std::array shelves{Shelf::instruments, Shelf::stages, Shelf::layouts, Shelf::mappings};
 
 std::string_view shelf_name(Shelf shelf);
 

@@ -1,7 +1,6 @@
 #include "server/instruments/value.hpp"
 
 #include <fmt/format.h>
-#include <google/protobuf/struct.pb.h>
 
 #include <algorithm>
 #include <cmath>
@@ -42,6 +41,12 @@ double held_within(const dsp::Range& range, double number) {
 
 Value initial_value(const dsp::Parameter& parameter) { return {parameter.initial(), parameter.initial_text}; }
 
+std::vector<Value> initial_values(const std::vector<dsp::Parameter>& parameters) {
+  std::vector<Value> values(parameters.size());
+  std::ranges::transform(parameters, values.begin(), initial_value);
+  return values;
+}
+
 Value to_value(const dsp::Parameter& parameter, const Arguments& arguments, const Value& present) {
   const size_t most = std::max<size_t>(parameter.ranges.size(), 1);
   if (arguments.size() > most) {
@@ -72,28 +77,10 @@ Arguments to_arguments(const dsp::Parameter& parameter, const Value& value) {
   return arguments;
 }
 
-Arguments from_setting(const google::protobuf::Value& setting) {
-  if (setting.has_string_value()) return {setting.string_value()};
-  if (setting.has_bool_value()) return {setting.bool_value() ? 1.0 : 0.0};
-  if (!setting.has_list_value()) return {setting.number_value()};
-  Arguments arguments;
-  for (const auto& item : setting.list_value().values()) {
-    if (item.has_list_value()) throw Error("a setting cannot hold a list in a list");
-    arguments.push_back(from_setting(item).front());
-  }
-  if (arguments.empty()) throw Error("the list is empty");
-  return arguments;
-}
-
-void to_setting(const Arguments& arguments, google::protobuf::Value& setting) {
-  for (size_t i = 0; i < arguments.size(); ++i) {
-    auto& item = arguments.size() == 1 ? setting : *setting.mutable_list_value()->add_values();
-    if (std::holds_alternative<std::string>(arguments[i])) {
-      item.set_string_value(word_at(arguments, i, "setting"));
-    } else {
-      item.set_number_value(number_at(arguments, i, "setting"));
-    }
-  }
+void store_value(const std::vector<dsp::Parameter>& parameters, int index, const Value& value,
+                 std::vector<Value>& values) {
+  values[index] = value;
+  for (const int member : parameters[index].members) values[member] = value;
 }
 
 }  // namespace tutti::instruments

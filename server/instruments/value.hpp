@@ -1,13 +1,10 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 #include "dsp/core/parameter.hpp"
 #include "server/base/message.hpp"
-
-namespace google::protobuf {
-class Value;
-}
 
 namespace tutti::instruments {
 
@@ -23,6 +20,7 @@ bool goes_round(const dsp::Range& range);
 double held_within(const dsp::Range& range, double number);
 
 Value initial_value(const dsp::Parameter& parameter);
+std::vector<Value> initial_values(const std::vector<dsp::Parameter>& parameters);
 
 /// One argument as the number at that index, not yet clamped. Choices and note names are looked up.
 double to_number(const dsp::Parameter& parameter, size_t index, const Argument& argument);
@@ -33,8 +31,8 @@ Value to_value(const dsp::Parameter& parameter, const Arguments& arguments, cons
 
 Arguments to_arguments(const dsp::Parameter& parameter, const Value& value);
 
-/// A document's setting as a message's arguments, and back.
-Arguments from_setting(const google::protobuf::Value& setting);
-void to_setting(const Arguments& arguments, google::protobuf::Value& setting);
+/// Stores a value, also for the members of its parameter.
+void store_value(const std::vector<dsp::Parameter>& parameters, int index, const Value& value,
+                 std::vector<Value>& values);
 
 }  // namespace tutti::instruments

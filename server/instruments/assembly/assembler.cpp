@@ -6,9 +6,10 @@
 #include "dsp/core/random.hpp"
 #include "proto/instrument.pb.h"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/instruments/assembly/patch.hpp"
 #include "server/instruments/assembly/registry.hpp"
+#include "server/instruments/strip_parameters.hpp"
 
 namespace tutti::instruments {
 namespace {
@@ -37,9 +38,8 @@ size_t parameter_named(const std::vector<dsp::Parameter>& parameters, const std:
     found = std::ranges::find(parameters, keyword(name), [](auto& p) { return keyword(p.name); });
   }
   if (found == parameters.end()) {
-    std::vector<std::string> names(parameters.size());
-    std::ranges::transform(parameters, names.begin(), &dsp::Parameter::name);
-    throw Error("there is no such parameter{}", did_you_mean(name, names));
+    throw Error("there is no such parameter{}",
+                did_you_mean(name, names_of(parameters, &dsp::Parameter::name)));
   }
   if (found->kind == dsp::Parameter::Kind::trigger) throw Error("a trigger has no value to set");
   return found - parameters.begin();
@@ -92,8 +92,7 @@ Assembly Assembler::assemble_kind(const proto::Instrument& description, const st
   const dsp::Interface& interface = assembly.instrument->interface();
   require_own_names(interface);
   dsp::initialise(*assembly.voice, interface);
-  for (const dsp::Parameter& parameter : interface.parameters)
-    assembly.values.push_back(initial_value(parameter));
+  assembly.values = initial_values(interface.parameters);
   return assembly;
 }
 

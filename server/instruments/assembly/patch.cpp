@@ -5,9 +5,10 @@
 #include "dsp/core/patch.hpp"
 #include "proto/instrument.pb.h"
 #include "server/base/limits.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 #include "server/instruments/assembly/patch_instrument.hpp"
 #include "server/instruments/ports.hpp"
+#include "server/instruments/strip_parameters.hpp"
 
 namespace tutti::instruments {
 namespace {
@@ -71,12 +72,7 @@ void PatchBuilder::add_voice(const std::string& name, Assembly assembly) {
 }
 
 int PatchBuilder::part_of(const End& end) const {
-  std::vector<std::string> names;
-  for (const auto& part : parts_) {
-    if (part.name == end.voice) return static_cast<int>(names.size());
-    names.push_back(part.name);
-  }
-  throw Error("the patch has no voice \"{}\"{}", printable(end.voice), did_you_mean(end.voice, names));
+  return index_named("voice", end.voice, parts_, &PatchInstrument::Part::name);
 }
 
 void PatchBuilder::add_cord(dsp::Patch::Cord cord) {

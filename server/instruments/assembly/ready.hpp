@@ -15,6 +15,7 @@ class Stage;
 namespace tutti::instruments {
 
 inline constexpr float slowest_tempo = 10;
+inline constexpr float usual_tempo = 120;
 inline constexpr float fastest_tempo = 600;
 
 struct ReadyVoice {
@@ -34,6 +35,9 @@ struct ReadyStage {
   Score demo;
   std::vector<std::string> warnings;
 };
+
+/// The voice before its own settings. Throws a FieldError.
+ReadyVoice assemble_voice(const std::string& name, proto::Instrument description, Assembler& assembler);
 
 /// `instrument` is a library name or JSON text, and `settings` is JSON text or empty.
 ReadyVoice ready_voice(const std::string& name, std::string_view instrument, std::string_view settings,

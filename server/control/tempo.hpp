@@ -1,0 +1,31 @@
+#pragma once
+
+#include "server/engine/buffer.hpp"
+#include "server/instruments/value.hpp"
+
+namespace tutti::control {
+
+struct Core;
+
+/// The shared tempo, and the count of beats that follows from it.
+class Tempo {
+ public:
+  explicit Tempo(Core& core);
+
+  double bpm() const { return widen(bpm_.numbers[0]); }
+
+  /// The first multiple of `grid` beats that falls on this frame or later.
+  double next_beat(engine::Frame frame, double grid) const;
+  engine::Frame frame_of(double beat) const;
+
+ private:
+  double frames_a_beat() const { return rate_ * 60 / bpm_.numbers[0]; }
+  double beats_at(engine::Frame frame) const;
+
+  double rate_;
+  instruments::Value bpm_;
+  engine::Frame since_ = 0;
+  double beats_before_ = 0;
+};
+
+}  // namespace tutti::control

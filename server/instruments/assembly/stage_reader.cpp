@@ -1,0 +1,182 @@
+#include "server/instruments/assembly/stage_reader.hpp"
+
+#include <algorithm>
+#include <set>
+
+#include "proto/stage.pb.h"
+#include "server/base/limits.hpp"
+#include "server/base/lookup.hpp"
+#include "server/instruments/mapping.hpp"
+#include "server/instruments/ports.hpp"
+
+namespace tutti::instruments {
+namespace {
+
+/// Readies the parts of one stage in turn.
+class StageReader {
+ public:
+  StageReader(const Document& document, bool lenient, Workshop workshop, const Progress& progress)
+      : document_(document), lenient_(lenient), workshop_(std::move(workshop)), progress_(progress) {
+    workshop_.playing = [this](std::string_view name) {
+      const ReadyVoice* voice = find(name);
+      return voice ? voice->assembly.instrument->frequencies(voice->assembly.values) : std::vector<double>();
+    };
+  }
+
+  ReadyStage read() {
+    document_.read(given_);
+    document_.locating([&] { check_sizes(); });
+    part("", [&] { ready_.demo = parse_demo({given_.demo().begin(), given_.demo().end()}); });
+    read_voices();
+    sift("connections", *given_.mutable_connections(),
+         [&](auto& connection) { check_connection(connection); });
+    size_t rules = 0;
+    sift("mappings", *given_.mutable_mappings(), [&](proto::Mapping& mapping) {
+      mapping = spell_out(mapping, workshop_.library);
+      require_at_most("", rules += mapping.rules_size(), limits::mapping_rules, "rules");
+    });
+    std::set<std::string> presets;
+    sift("presets", *given_.mutable_presets(), [&](const proto::Preset& preset) {
+      require_new_name(preset.name(), presets);
+      read_settings(preset.settings());
+    });
+    std::set<std::string> pads;
+    sift("pads", *given_.mutable_pads(), [&](const proto::Pad& pad) {
+      require_new_name(pad.name(), pads);
+      check_pad(pad, presets);
+    });
+    given_.clear_voices();
+    ready_.description = std::make_shared<proto::Stage>(std::move(given_));
+    return std::move(ready_);
+  }
+
+ private:
+  /// Returns whether it went well, which without leniency is the only way that it returns.
+  template <typename Work>
+  bool part(const std::string& field, const Work& work) {
+    try {
+      document_.locating([&] { within(field, work); });
+      return true;
+    } catch (const Error& error) {
+      if (!lenient_) throw;
+      ready_.warnings.push_back(fmt::format("left out: {}", error.what()));
+      return false;
+    }
+  }
+
+  template <typename List, typename Check>
+  void sift(std::string_view field, List& list, const Check& check) {
+    List kept;
+    for (int i = 0; i < list.size(); ++i) {
+      if (part(element(field, i), [&] { check(list[i]); })) *kept.Add() = std::move(list[i]);
+    }
+    list = std::move(kept);
+  }
+
+  static void require_new_name(const std::string& name, std::set<std::string>& names) {
+    require_name("name", name);
+    if (!names.insert(name).second) throw FieldError("name", "\"{}\" is used twice", name);
+  }
+
+  void check_sizes() const {
+    require_at_most("voices", given_.voices_size(), limits::voices, "voices");
+    require_at_most("connections", given_.connections_size(), limits::connections, "connections");
+    require_at_most("presets", given_.presets_size(), limits::presets, "presets");
+    require_at_most("pads", given_.pads_size(), limits::pads, "pads");
+    if (given_.has_tempo()) require_range("tempo", given_.tempo(), slowest_tempo, fastest_tempo);
+    read_settings(given_.settings());
+  }
+
+  Assembler assembler_for(int voice) const {
+    return {workshop_,
+            [this, voice](double fraction) { progress_((voice + fraction) / given_.voices_size()); }};
+  }
+
+  /// Settings come after all voices, since one voice's may name another.
+  void read_voices() {
+    std::set<std::string> names;
+    std::vector<int> built;
+    for (int i = 0; i < given_.voices_size(); ++i) {
+      proto::Voice& voice = *given_.mutable_voices(i);
+      Assembler assembler = assembler_for(i);
+      part(element("voices", i), [&] {
+        require_voice_name("name", voice.name());
+        require_new_name(voice.name(), names);
+        ready_.voices.push_back(within("instrument", [&] {
+          return assemble_voice(voice.name(), std::move(*voice.mutable_instrument()), assembler);
+        }));
+        built.push_back(i);
+      });
+    }
+    for (size_t k = 0; k < built.size(); ++k) apply_settings(built[k], ready_.voices[k]);
+  }
+
+  void apply_settings(int index, ReadyVoice& voice) {
+    const std::string field = element("voices", index);
+    part(field, [&] { voice.settings = read_settings(given_.voices(index).settings()); });
+    Assembler assembler = assembler_for(given_.voices_size() - 1);
+    // A failed layer changes nothing, so it can be tried again without the setting that it blames.
+    for (bool again = true; std::exchange(again, false);) {
+      part(field, [&] {
+        try {
+          assembler.apply(voice.assembly, voice.settings, voice.name);
+        } catch (const FieldError& error) {
+          const auto blamed = [&](const Setting& setting) {
+            return error.field() == "settings." + setting.name;
+          };
+          again = std::erase_if(voice.settings, blamed) > 0;
+          if (!again) voice.settings.clear();
+          throw;
+        }
+      });
+    }
+  }
+
+  const ReadyVoice* find(std::string_view name) const {
+    const auto found = std::ranges::find(ready_.voices, name, &ReadyVoice::name);
+    return found == ready_.voices.end() ? nullptr : &*found;
+  }
+
+  const dsp::Interface& interface_of(const End& end) const {
+    const int index = index_named("voice", end.voice, ready_.voices, &ReadyVoice::name);
+    return ready_.voices[index].assembly.instrument->interface();
+  }
+
+  void check_connection(const proto::Connection& connection) const {
+    const End from(connection.from());
+    const End to(connection.to());
+    within("from", [&] {
+      return from.voice == device_inputs ? from.device_input() : from.output_of(interface_of(from));
+    });
+    within("to", [&] { return to.input_of(interface_of(to)); });
+    require_range("gain", connection.gain(), -max_connection_gain, max_connection_gain);
+  }
+
+  static void check_pad(const proto::Pad& pad, const std::set<std::string>& presets) {
+    require_at_most("examples", pad.examples_size(), limits::pad_examples, "examples");
+    for (int i = 0; i < pad.examples_size(); ++i) {
+      within(element("examples", i), [&] {
+        const proto::Pad::Example& example = pad.examples(i);
+        require_range("x", example.x(), 0, 1);
+        require_range("y", example.y(), 0, 1);
+        within("preset", [&] { index_named("preset", example.preset(), presets); });
+      });
+    }
+  }
+
+  const Document& document_;
+  bool lenient_;
+  Workshop workshop_;
+  const Progress& progress_;
+  proto::Stage given_;
+  ReadyStage ready_;
+};
+
+}  // namespace
+
+ReadyStage read_stage(const Document& document, bool lenient, const Workshop& workshop,
+                      const Progress& progress) {
+  return StageReader(document, lenient, workshop, progress).read();
+}
+
+}  // namespace tutti::instruments

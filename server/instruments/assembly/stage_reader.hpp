@@ -1,0 +1,11 @@
+#pragma once
+
+#include "server/instruments/assembly/ready.hpp"
+
+namespace tutti::instruments {
+
+/// ready_stage for a document that is a stage.
+ReadyStage read_stage(const Document& document, bool lenient, const Workshop& workshop,
+                      const Progress& progress);
+
+}  // namespace tutti::instruments

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <vector>
+
+#include "dsp/core/parameter.hpp"
+
+namespace tutti::instruments {
+
+/// What the server gives every voice: `gain`, `mute` and `adm`, then the `place_parameters` of the whole, and
+/// those of each output that reaches the speakers.
+std::vector<dsp::Parameter> strip_parameters(const dsp::Interface& interface);
+
+inline constexpr int level_parameters = 3;
+inline constexpr int place_parameters = 4;  ///< `aed`, `xyz`, `channel`, `spread`
+
+}  // namespace tutti::instruments
