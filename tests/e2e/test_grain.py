@@ -1,4 +1,5 @@
 """The granulator and the exciters in the whole program: sound files, other voices, layouts and limits."""
+import ctypes
 import struct
 import subprocess
 
@@ -30,8 +31,51 @@ def tones(path, *options, pitches=(1000,), rate=48000):
     return path
 
 
+# libsndfile's codes for formats, some of which SoX cannot write.
+ENCODINGS = {
+    "wav": 0x010002,
+    "aiff": 0x020002,
+    "au": 0x030002,
+    "w64": 0x0B0002,
+    "caf": 0x180002,
+    "rf64": 0x220002,
+    "ogg": 0x200060,
+    "opus": 0x200064,
+    "mp3": 0x230082,
+}
+ID3_TAG = b"ID3\3\0\0\0\0\x20\0" + bytes(0x20 << 7)
+
+
+def encoded(folder, suffix, constant_bit_rate=False):
+    """The bytes of a file that holds three seconds of 1 kHz, with a little noise."""
+    library = ctypes.CDLL("libsndfile.so.1")
+    library.sf_open.restype = ctypes.c_void_p
+    samples = 0.5 * np.sin(np.arange(144000) * 2 * np.pi / 48) + np.random.default_rng(1).normal(
+        0, 0.02, 144000
+    )
+    path, write, set_bit_rate_mode = folder / f"encoded.{suffix}", 0x20, 0x1305
+    info = ctypes.create_string_buffer(struct.pack("q5i", 0, 48000, 1, ENCODINGS[suffix], 0, 0), 32)
+    file = ctypes.c_void_p(library.sf_open(bytes(path), write, info))
+    if constant_bit_rate:
+        library.sf_command(file, set_bit_rate_mode, ctypes.byref(ctypes.c_int(0)), 4)
+    assert library.sf_write_double(file, samples.ctypes, ctypes.c_int64(len(samples))) == len(samples)
+    library.sf_close(file)
+    return path.read_bytes()
+
+
 def heard(samples, start=0.2, end=0.7):
     return sorted(sound.peaks(sound.during(samples[:, 0], start, end), floor=-30))
+
+
+def pitches_of_file(tutti, name, content):
+    tutti.save(name, content)
+    return heard(tutti.render(granulator({"source": "file", "file": name}), "--seconds", 1))
+
+
+def refusal_of_file(tutti, name, content):
+    tutti.save(name, content)
+    document = tutti.save("document.json", granulator({"source": "file", "file": name}))
+    return tutti.error("render", document, "-o", "out.wav", "--seconds", 1)
 
 
 @pytest.mark.parametrize(
@@ -65,9 +109,37 @@ def test_channels_are_averaged_or_picked(tutti, channel, pitches):
 def test_a_wav_written_to_a_pipe_is_not_taken_for_cut_short(tutti):
     piped = subprocess.check_output("sox -V1 -r 48000 -n -t wav - synth 1 sine 600 vol 0.5".split())
     assert struct.unpack_from("<I", piped, 4)[0] > len(piped)
-    tutti.save("piped.wav", piped)
-    samples = tutti.render(granulator({"source": "file", "file": "piped.wav"}), "--seconds", 1)
-    assert heard(samples) == pytest.approx([600], abs=0.1)
+    assert pitches_of_file(tutti, "piped.wav", piped) == pytest.approx([600], abs=0.1)
+
+
+@pytest.mark.parametrize("suffix, tagged", [*((suffix, False) for suffix in ENCODINGS), ("mp3", True)])
+def test_a_file_plays_whole_and_is_refused_without_its_end(tutti, suffix, tagged):
+    whole = (ID3_TAG if tagged else b"") + encoded(tutti.folder, suffix)
+    assert pitches_of_file(tutti, f"whole.{suffix}", whole) == pytest.approx([1000], abs=0.1)
+    assert "cut short" in refusal_of_file(tutti, f"cut.{suffix}", whole[:-2000])
+
+
+@pytest.mark.parametrize("suffix", ["ogg", "opus", "mp3"])
+def test_a_tag_after_the_sound_is_not_taken_for_a_cut(tutti, suffix):
+    tagged = encoded(tutti.folder, suffix) + b"TAG" + bytes(125)
+    assert pitches_of_file(tutti, f"tagged.{suffix}", tagged) == pytest.approx([1000], abs=0.1)
+
+
+@pytest.mark.parametrize("suffix", ["ogg", "opus"])
+def test_an_ogg_file_is_refused_without_its_last_page_or_with_a_second_stream(tutti, suffix):
+    whole = encoded(tutti.folder, suffix)
+    assert "cut short" in refusal_of_file(tutti, f"cut.{suffix}", whole[: whole.rindex(b"OggS")])
+    assert "chain" in refusal_of_file(tutti, f"chain.{suffix}", whole + encoded(tutti.folder, suffix))
+
+
+def test_an_mp3_that_declares_no_length_plays_unless_part_would_be_lost(tutti):
+    def from_second_frame(mp3):
+        return mp3[mp3.index(mp3[:2], 2) :]
+
+    constant = from_second_frame(encoded(tutti.folder, "mp3", constant_bit_rate=True))
+    assert pitches_of_file(tutti, "constant.mp3", ID3_TAG + constant) == pytest.approx([1000], abs=0.1)
+    variable = from_second_frame(encoded(tutti.folder, "mp3"))
+    assert "needs a Xing header" in refusal_of_file(tutti, "variable.mp3", variable)
 
 
 def bad_files(folder):

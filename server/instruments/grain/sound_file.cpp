@@ -11,6 +11,7 @@
 #include <span>
 
 #include "server/base/error.hpp"
+#include "server/instruments/grain/wholeness.hpp"
 
 namespace tutti::instruments {
 namespace {
@@ -26,18 +27,6 @@ OpenSound open_sound(const std::filesystem::path& path, SF_INFO& info) {
   OpenSound file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
   if (!file) throw Error("cannot be read as sound: {}", sf_strerror(nullptr));
   return file;
-}
-
-/// libsndfile reads what is left of a WAV or AIFF file that was cut short, and reports nothing.
-void require_whole(SNDFILE* file, uintmax_t bytes) {
-  constexpr unsigned length_unknown = 0x7F000000;  // Programs that write to a pipe declare this or more.
-  for (SF_CHUNK_INFO chunk : {SF_CHUNK_INFO{"data", 4}, SF_CHUNK_INFO{"SSND", 4}}) {
-    const SF_CHUNK_ITERATOR* found = sf_get_chunk_iterator(file, &chunk);
-    if (!found || sf_get_chunk_size(found, &chunk) != SF_ERR_NO_ERROR) continue;
-    if (chunk.datalen > bytes && chunk.datalen < length_unknown) {
-      throw Error("is cut short: it declares {} bytes of sound and has {} in all", chunk.datalen, bytes);
-    }
-  }
 }
 
 /// Gathers a stream at another rate.
@@ -107,38 +96,34 @@ std::vector<float> read_sound_file(const std::filesystem::path& path, int channe
                                    const Progress& progress) {
   SF_INFO info{};
   const OpenSound file = open_sound(path, info);
-  std::error_code ignored;
-  require_whole(file.get(), std::filesystem::file_size(path, ignored));
   if (channel > info.channels) throw Error("has no channel {}, only {}", channel, info.channels);
 
-  const auto seconds = [&](sf_count_t frames) { return static_cast<double>(frames) / info.samplerate; };
   const auto require_within_limit = [&](sf_count_t frames) {
     const double limit = sound_file_frames / rate;
-    if (seconds(frames) > limit) throw Error("is longer than the limit of {:.0f} seconds", limit);
+    if (static_cast<double>(frames) / info.samplerate > limit)
+      throw Error("is longer than the limit of {:.0f} seconds", limit);
   };
-  const bool length_known = info.frames != SF_COUNT_MAX;
-  if (length_known) require_within_limit(info.frames);
+  if (info.frames != SF_COUNT_MAX) require_within_limit(info.frames);
 
   Resampled sound(info.samplerate, rate);
   std::vector<float> samples(samples_at_once);
-  sf_count_t done = 0;
+  Reading reading{path, file.get(), info};
+  const int first_byte_rate = sf_current_byterate(file.get());
   float peak = 0;
   while (const sf_count_t frames =
              sf_readf_float(file.get(), samples.data(), samples_at_once / info.channels)) {
     if (sf_error(file.get()) != SF_ERR_NO_ERROR) break;
-    require_within_limit(done += frames);
+    require_within_limit(reading.frames += frames);
+    reading.bit_rate_varied |= sf_current_byterate(file.get()) != first_byte_rate;
     peak = std::max(peak,
                     pick_channel(std::span(samples).first(frames * info.channels), info.channels, channel));
     sound.append(std::span(samples).first(frames));
-    progress(std::min(1.0, seconds(done) / seconds(info.frames)));
+    progress(std::min(1.0, static_cast<double>(reading.frames) / static_cast<double>(info.frames)));
   }
   if (sf_error(file.get()) != SF_ERR_NO_ERROR) {
-    throw Error("is damaged after {:.2f} seconds: {}", seconds(done), sf_strerror(file.get()));
+    throw Error("is damaged after {:.2f} seconds: {}", reading.seconds(), sf_strerror(file.get()));
   }
-  const bool length_estimated = (info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_MPEG;
-  if (length_known && !length_estimated && done < info.frames) {
-    throw Error("is cut short: it ends after {:.2f} of {:.2f} seconds", seconds(done), seconds(info.frames));
-  }
+  require_whole(reading);
   std::vector<float> whole = std::move(sound).finish();
   if (whole.empty()) throw Error("holds no sound");
   const float gain = 1 / full_scale(peak);
