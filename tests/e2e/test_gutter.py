@@ -122,6 +122,7 @@ def test_banks_change_while_it_plays(serve):
         ({"modes": "noise"}, "noise"),
         ({"oscillators": 2, "couplings": [{"from": 1, "to": 3}]}, "couplings[0].to: must be between 1 and 2"),
         ({"couplings": [{"from": 1, "to": 2}] * 2}, "already coupled"),
+        ({"couplings": [{"from": 1, "to": 2, "gain": 0}, {"from": 1, "to": 2}]}, "already coupled"),
         ({"delay": 0}, "delay: must be between"),
     ],
 )

@@ -1,6 +1,7 @@
 #include "dsp/chaos/gutter.hpp"
 
 #include <algorithm>
+#include <set>
 
 #include "proto/chaos.pb.h"
 #include "server/instruments/chaos/build.hpp"
@@ -105,13 +106,15 @@ Recipe read_recipe(const proto::Gutter& gutter, uint64_t voice_seed) {
 dsp::chaos::Coupling read_couplings(const proto::Gutter& gutter, int oscillators) {
   if (gutter.couplings().empty()) return dsp::chaos::all_to_all();
   dsp::chaos::Coupling matrix{};
+  std::set<std::pair<int, int>> coupled;
   for (int k = 0; k < gutter.couplings_size(); ++k) {
     within(element("couplings", k), [&] {
       const proto::Gutter::Coupling& given = gutter.couplings(k);
       const int from = count_of("from", given.from(), oscillators);
-      float& gain = matrix[count_of("to", given.to(), oscillators) - 1][from - 1];
-      if (gain != 0) throw Error("oscillator {} is already coupled to {}", from, given.to());
-      gain = given.has_gain() ? static_cast<float>(require_range("gain", given.gain(), -10, 10)) : 1;
+      const int to = count_of("to", given.to(), oscillators);
+      if (!coupled.emplace(from, to).second) throw Error("oscillator {} is already coupled to {}", from, to);
+      const double gain = given.has_gain() ? require_range("gain", given.gain(), -10, 10) : 1;
+      matrix[to - 1][from - 1] = static_cast<float>(gain);
     });
   }
   return matrix;
