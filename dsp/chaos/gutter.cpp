@@ -12,6 +12,8 @@
 namespace tutti::dsp::chaos {
 namespace {
 
+static_assert(max_oscillators == Resampler::wide, "the oscillators are resampled side by side");
+
 class Gutter final : public Voice {
   enum Control { drive, damping, mod, rate, q, soften, interaction, pitch, forcing, controls };
 
@@ -58,7 +60,7 @@ class Gutter final : public Voice {
 
   void set(int parameter, const Values& values) override {
     const int control = parameter % controls;
-    const int only = parameter / controls - 1;
+    const int only = parameter / controls - 1;  // -1 for all oscillators.
     for (int i = 0; i < oscillators_; ++i) {
       if (only < 0 || i == only) glides_.set(i * controls + control, values[0]);
     }
@@ -87,7 +89,7 @@ class Gutter final : public Voice {
     morph_left_ = 1;
     Random random(seed_);
     for (int i = 0; i < oscillators_; ++i) {
-      loop_.noise[i] = static_cast<uint32_t>(random.bits()) | 1;
+      loop_.noise[i] = static_cast<uint32_t>(random.bits()) | 1;  // Xorshift never leaves 0.
       for (int from = 0; from < oscillators_; ++from) loop_.coupling[from][i] = coupling_[i][from];
     }
   }

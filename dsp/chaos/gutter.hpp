@@ -38,7 +38,7 @@ constexpr Coupling all_to_all() {
 struct GutterNetwork {
   std::vector<Bank> banks;  ///< One for each oscillator.
   Coupling coupling = all_to_all();
-  double delay = 2000.0 / 44100;  ///< Of the coupling, in seconds. At least a millisecond.
+  double delay = 2000.0 / 44100;  ///< Of the coupling, in seconds; Mudd's. At least a millisecond.
 };
 
 /// Banks spread evenly over the octaves from 50 to 2,000 Hz.

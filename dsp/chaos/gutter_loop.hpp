@@ -30,9 +30,10 @@ struct alignas(64) GutterLoop {
   /// filters and the oscillator's long chain of operations run side by side in the processor.
   Each<float> ringing, direct;
 
-  Each<float> x, y, u, heard, out;
-  Each<float> roughness;  ///< Gathers the squares of the output's steps.
-  Each<int32_t> phase;    ///< A whole turn wraps round.
+  Each<float> x, y, u;     ///< As in the equations of docs/chaos.md.
+  Each<float> level, out;  ///< The last output, before and after the DC blocker.
+  Each<float> roughness;   ///< Gathers the squares of the output's steps.
+  Each<int32_t> phase;     ///< A whole turn wraps round.
   Each<uint32_t> noise;
 
   int filters;  ///< How many rows are in use. Even.

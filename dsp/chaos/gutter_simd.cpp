@@ -138,7 +138,7 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
   auto x = hn::Load(d, &loop.x[lane]);
   auto y = hn::Load(d, &loop.y[lane]);
   auto u = hn::Load(d, &loop.u[lane]);
-  auto heard = hn::Load(d, &loop.heard[lane]);
+  auto last_level = hn::Load(d, &loop.level[lane]);
   auto roughness = hn::Load(d, &loop.roughness[lane]);
   auto blocked = hn::Load(d, &loop.out[lane]);
   for (size_t at = lane; at < ticks * max_oscillators; at += max_oscillators) {
@@ -152,10 +152,10 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
     ringing = ring(loop, lane, end, fed);
 
     const auto level = limited(hn::Mul(f, hn::Set(d, 0.125F)));
-    const auto step = hn::Sub(level, heard);
+    const auto step = hn::Sub(level, last_level);
     roughness = hn::MulAdd(step, step, roughness);
     blocked = hn::MulAdd(dc_pole, blocked, step);
-    heard = level;
+    last_level = level;
     hn::StoreU(blocked, d, out + at);
   }
   hn::Store(drive, d, &loop.drive[lane]);
@@ -163,7 +163,7 @@ HWY_INLINE void oscillate(GutterLoop& loop, size_t lane, const Surroundings& aro
   hn::Store(x, d, &loop.x[lane]);
   hn::Store(y, d, &loop.y[lane]);
   hn::Store(u, d, &loop.u[lane]);
-  hn::Store(heard, d, &loop.heard[lane]);
+  hn::Store(last_level, d, &loop.level[lane]);
   hn::Store(roughness, d, &loop.roughness[lane]);
   hn::Store(blocked, d, &loop.out[lane]);
 }

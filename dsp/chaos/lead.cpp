@@ -145,10 +145,9 @@ class Lead final : public Voice {
   }
 
   Coefficients coefficients() const {
-    Coefficients values = edge_of_chaos;
-    values[0] *= std::lerp(0.45F, 1.F, std::sqrt(values_[chaos]));
-    values[1] = values_[current];
-    return values;
+    // Shorter steps follow the equations more closely, and those have no chaos.
+    const double dt = edge_of_chaos[0] * std::lerp(0.45F, 1.F, std::sqrt(values_[chaos]));
+    return {dt, values_[current], edge_of_chaos[2], edge_of_chaos[3]};
   }
 
   Setup setup_;

@@ -12,7 +12,16 @@ Point point(double x, double y, double z = 0) {
   return {static_cast<float>(x), static_cast<float>(y), static_cast<float>(z)};
 }
 
-/// One classical Runge-Kutta step.
+/// So that a system can name just the variables and coefficients that it has.
+template <size_t count, size_t size>
+std::array<double, count> first(const std::array<double, size>& values) {
+  std::array<double, count> some;
+  std::copy_n(values.begin(), count, some.begin());
+  return some;
+}
+
+/// One classical Runge-Kutta step. A flow's typical turn lasts `period` in its own time, and takes `cycle`
+/// steps.
 template <typename Flow>
 State integrate(const State& state, const Coefficients& k) {
   constexpr double dt = Flow::period / Flow::cycle;
@@ -50,7 +59,8 @@ struct HindmarshRose {
     return {y + x * x * (b - x) + current - z, c - d * x * x - y, r * (s * (x - resting) - z)};
   }
   static Point view(const State& state, const Coefficients& k) {
-    const double adaptation = 4 * (state[2] - k[0]);
+    const double current = k[0];
+    const double adaptation = 4 * (state[2] - current);
     return point((state[0] - 0.2) / 1.7, (state[1] + 4) / 5,
                  adaptation / std::sqrt(1 + adaptation * adaptation));
   }
@@ -61,13 +71,13 @@ struct HindmarshRoseVariation {
   static constexpr int patience = 1024;
 
   static State step(const State& state, const Coefficients& k) {
-    const double x = state[0];
-    const double y = state[1];
-    const double dt = k[0];
-    return {x + dt * (y + x * x * (3 - x) + k[1]), y + dt * (k[2] - k[3] * x * x - y)};
+    const auto [x, y] = first<2>(state);
+    const auto [dt, current, c, d] = first<4>(k);
+    return {x + dt * (y + x * x * (3 - x) + current), y + dt * (c - d * x * x - y)};
   }
   static Point view(const State& state, const Coefficients& k) {
-    return point((state[0] - 1) / 3.3, (state[1] + k[1] + 3) / 10);
+    const double current = k[1];
+    return point((state[0] - 1) / 3.3, (state[1] + current + 3) / 10);
   }
 };
 
@@ -77,10 +87,12 @@ struct Lorenz {
 
   static State slope(const State& state, const Coefficients& k) {
     const auto [x, y, z] = state;
-    return {k[0] * (y - x), x * (k[1] - z) - y, x * y - k[2] * z};
+    const auto [sigma, rho, beta] = first<3>(k);
+    return {sigma * (y - x), x * (rho - z) - y, x * y - beta * z};
   }
   static Point view(const State& state, const Coefficients& k) {
-    const double size = std::max(k[1], 10.0);
+    const double rho = k[1];
+    const double size = std::max(rho, 10.0);
     return point(state[0] / (3.9 * std::sqrt(size)), state[1] / size, state[2] / (0.88 * size) - 1);
   }
 };
@@ -92,8 +104,9 @@ struct Chua {
 
   static State slope(const State& state, const Coefficients& k) {
     const auto [x, y, z] = state;
-    const double diode = k[3] * x + (k[2] - k[3]) * std::clamp(x, -1.0, 1.0);
-    return {k[0] * (y - x - diode), x - y + z, -k[1] * y};
+    const auto [alpha, beta, m0, m1] = first<4>(k);
+    const double diode = m1 * x + (m0 - m1) * std::clamp(x, -1.0, 1.0);
+    return {alpha * (y - x - diode), x - y + z, -beta * y};
   }
   static Point view(const State& state, const Coefficients& /*k*/) {
     return point(state[0] / 2.4, state[1] / 0.42, state[2] / 3.8);
@@ -105,8 +118,9 @@ struct CircleMap {
   static constexpr int patience = 16;
 
   static State step(const State& state, const Coefficients& k) {
+    const auto [omega, kappa] = first<2>(k);
     const float angle = std::atan2(static_cast<float>(state[1]), static_cast<float>(state[0]));
-    const auto next = static_cast<float>(angle + two_pi * k[0] - k[1] * std::sin(angle));
+    const auto next = static_cast<float>(angle + two_pi * omega - kappa * std::sin(angle));
     return {std::cos(next), std::sin(next)};
   }
   static Point view(const State& state, const Coefficients& /*k*/) { return point(state[0], state[1]); }
@@ -116,10 +130,11 @@ struct DeJong {
   static constexpr int patience = 16;
 
   static State step(const State& state, const Coefficients& k) {
-    const auto angle = [&](int coefficient, int axis) {
-      return static_cast<float>(k[coefficient] * state[axis]);
-    };
-    return {std::sin(angle(0, 1)) - std::cos(angle(1, 0)), std::sin(angle(2, 0)) - std::cos(angle(3, 1))};
+    const auto [x, y] = first<2>(state);
+    const auto [a, b, c, d] = first<4>(k);
+    const auto sin = [](double angle) { return std::sin(static_cast<float>(angle)); };
+    const auto cos = [](double angle) { return std::cos(static_cast<float>(angle)); };
+    return {sin(a * y) - cos(b * x), sin(c * x) - cos(d * y)};
   }
   static Point view(const State& state, const Coefficients& /*k*/) {
     return point(state[0] / 2, state[1] / 2);
@@ -131,7 +146,9 @@ struct Logistic {
   static constexpr int patience = 16;
 
   static State step(const State& state, const Coefficients& k) {
-    return {k[0] * state[0] * (1 - state[0]), state[0]};
+    const double x = state[0];
+    const double r = k[0];
+    return {r * x * (1 - x), x};
   }
   static Point view(const State& state, const Coefficients& /*k*/) {
     return point(2 * state[0] - 1, 2 * state[1] - 1);

@@ -71,13 +71,15 @@ class Trajectories final : public Voice {
   /// A new lag makes the paths hurry along the orbit. Any quicker, and they would seem to jump.
   static constexpr double lag_seconds = 1;
 
-  void step() { trail_[++newest_ % trail_.size()] = orbit_.next(); }
+  size_t slot(size_t step) const { return step & (trail_.size() - 1); }
+  void step() { trail_[slot(++newest_)] = orbit_.next(); }
 
+  /// Where the first path was so many steps ago.
   Point behind(double steps) const {
     const double whole = std::ceil(steps - fraction_);
     const auto fraction = static_cast<float>(whole - (steps - fraction_));
     const auto at = [&](int k) -> const Point& {
-      return trail_[(newest_ - static_cast<int>(whole) - 3 + k) & (trail_.size() - 1)];
+      return trail_[slot(newest_ - static_cast<int>(whole) - 3 + k)];
     };
     Point point;
     for (size_t axis = 0; axis < point.size(); ++axis) {

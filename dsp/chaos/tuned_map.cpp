@@ -17,14 +17,13 @@ class TunedMap final : public Voice {
  public:
   struct Initial {
     float cutoff;
-    float amplitude;
     float freq;
     float noise;
     Coefficients coefficients;
   };
 
   static Made make(const Setup& setup, Model model, const Initial& initial) {
-    std::vector<Parameter> table = Outlet::parameters(initial.cutoff, initial.amplitude);
+    std::vector<Parameter> table = Outlet::parameters(initial.cutoff, 0.25);
     table.push_back(trigger("restart", "Clears the delay line, which brings back the plainest tone."));
     table.push_back(number("freq", {lowest_pitch, highest_pitch, initial.freq, "Hz", Curve::exponential},
                            "The pitch while the map alternates. The delay line holds half a period."));
@@ -78,7 +77,7 @@ class TunedMap final : public Voice {
 
  private:
   static constexpr unsigned line_length = 2048;
-  static constexpr int widest = 16;
+  static constexpr int widest = 16;  ///< The bell's reach to either side, in ticks.
   static_assert(tick_rate / (2 * lowest_pitch) + widest < line_length);
 
   Orbit new_crackle() const { return {Model::hindmarsh_rose_variation, seed_, edge_of_chaos}; }
@@ -144,7 +143,7 @@ class TunedMap final : public Voice {
   unsigned now_ = 0;
   int nearest_ = 0;
   int taps_ = 0;
-  int clearing_ = 0;
+  int clearing_ = 0;  ///< Ticks for which the start is still written to the line.
 };
 
 }  // namespace
@@ -157,12 +156,13 @@ Made tuned_map(const Setup& setup, Model model) {
   const Coefficients alternating = model == Model::circle_map ? Coefficients{0.08, 2.6}
                                    : model == Model::de_jong  ? Coefficients{0.9, -2, 0.6, 0.1}
                                                               : Coefficients{3.4};
-  return TunedMap::make(setup, model, {8000, 0.25, 220, 0, alternating});
+  return TunedMap::make(setup, model, {.cutoff = 8000, .freq = 220, .noise = 0, .coefficients = alternating});
 }
 
 Made drone(const Setup& setup) {
   // At half a turn a step the two sides of the wave mirror each other, so its edges do not creep out of tune.
-  return TunedMap::make(setup, Model::circle_map, {400, 0.25, 110, 0.2, {0.5, 1.2}});
+  return TunedMap::make(setup, Model::circle_map,
+                        {.cutoff = 400, .freq = 110, .noise = 0.2, .coefficients = {0.5, 1.2}});
 }
 
 }  // namespace tutti::dsp::chaos

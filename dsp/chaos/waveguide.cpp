@@ -29,13 +29,13 @@ class Waveguide final : public Voice {
       : setup_(setup),
         presets_(presets),
         channels_(channels, {Burst(setup), String(setup.rate), DcBlocker(setup.rate), Smoothed(setup.rate)}) {
-    values_.fill(1);
+    values_.fill(1);  // The parameters arrive one by one, and each tunes the strings from all of them.
   }
 
   void set(int parameter, const Values& values) override {
     if (parameter == strike || parameter >= first_strike) {
-      return channels_[std::max(0, parameter - first_strike)].burst.fire(values[0], values_[burst],
-                                                                         values_[hardness]);
+      Channel& channel = channels_[parameter == strike ? 0 : parameter - first_strike];
+      return channel.burst.fire(values[0], values_[burst], values_[hardness]);
     }
     values_[parameter] = values[0];
     const double interval = presets_[std::lround(values_[preset]) - 1];

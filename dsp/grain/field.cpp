@@ -13,6 +13,10 @@ namespace {
 
 /// A speaker 80 dB down is not worth mixing into.
 constexpr float faintest_gain = 1e-4F;
+/// For DBAP: the inverse distance law, and enough blur that a grain does not snap to a speaker that it
+/// passes.
+constexpr double rolloff_decibels = 6;
+constexpr double blur_metres = 0.2;
 
 /// VBAP cannot tell apart speakers that stand behind one another.
 std::unique_ptr<const spatial::Panner> panner_for(std::span<const Direction> speakers) {
@@ -20,7 +24,7 @@ std::unique_ptr<const spatial::Panner> panner_for(std::span<const Direction> spe
   for (size_t i = 0; i < speakers.size(); ++i) {
     for (size_t j = 0; j < i; ++j) {
       if (dot(unit_vector(speakers[i]), unit_vector(speakers[j])) < same_direction) continue;
-      return std::make_unique<spatial::Dbap>(speakers, 6, 0.2);
+      return std::make_unique<spatial::Dbap>(speakers, rolloff_decibels, blur_metres);
     }
   }
   return std::make_unique<spatial::Vbap>(speakers);

@@ -118,6 +118,7 @@ void Granulator::launch(double onset, float velocity) {
   if (!aim(grain, onset)) return;
 
   const double crowd = std::clamp(overlap(), 1.0, std::max(1.0, comfortable_share * cloud_.limit()));
+  // Past the comfortable crowd, the ranks of the softest grains are stretched below 0, which leaves them out.
   grain.rank = static_cast<float>(1 - softness * std::max(1.0, overlap() / crowd));
   ++tally_.wanted;
   if (grain.rank < 1 - keep_ || cloud_.full()) {

@@ -48,7 +48,7 @@ class Granulator final : public Voice {
     int wanted = 0;
     int lost = 0;
     int frames = 0;
-    bool thinned = false;
+    bool thinned = false;  ///< In the report before, so that a last one of 0 is due.
   };
 
   float value(Control control) const { return controls_[static_cast<size_t>(control)]; }
@@ -59,7 +59,8 @@ class Granulator final : public Voice {
   double vary(Control centre, Control spread) { return value(centre) + value(spread) * random_.bipolar(); }
 
   bool streaming() const;
-  double seconds_of_grain(double frequency) const;
+  double seconds_of_grain(double hertz) const;
+  /// How many grains would sound at once, on average, if none were left out.
   double overlap() const;
   double playhead_speed() const;
   const Sound* sound() const;
@@ -67,6 +68,7 @@ class Granulator final : public Voice {
   /// `onset` is in frames from the start of the block.
   void launch(double onset, float velocity);
   void tune(Grain& grain);
+  /// Chooses where in its sound a grain starts. False if there is nothing to read there yet.
   bool aim(Grain& grain, double onset);
   void report(const Block& block);
 

@@ -32,6 +32,7 @@ void LiveBuffer::record(const float* in, int frames) {
 
 bool LiveBuffer::aim(Grain& grain, double back, double stray) const {
   const double fastest = std::max(grain.speed, grain.speed + 2 * grain.bend * grain.length);
+  // The frames by which it closes on the end of the recording for each frame that it plays.
   const double gaining = std::max(0.0, frozen_ ? fastest : fastest - 1);
   const double latency = Recorder::latency(fastest);
   const double past = frozen_ ? std::min(frames_, static_cast<double>(present_) - latency - 1) : frames_;
