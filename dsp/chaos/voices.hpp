@@ -1,10 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <vector>
 
-#include "dsp/core/parameter.hpp"
+#include "dsp/core/made.hpp"
 
 /// Voices built on chaotic systems. Each stays bounded, and comes back by itself, whatever it is set to.
 namespace tutti::dsp::chaos {
@@ -12,11 +11,6 @@ namespace tutti::dsp::chaos {
 struct Setup {
   double rate = 48000;
   uint64_t seed = 0;
-};
-
-struct Made {
-  Interface interface;
-  std::unique_ptr<Voice> voice;
 };
 
 enum class Model { hindmarsh_rose, hindmarsh_rose_variation, lorenz, chua, circle_map, de_jong, logistic };

@@ -63,6 +63,6 @@ class Bands {
 
 }  // namespace
 
-Exciter bands(const Setup& setup) { return Strands<Bands>::make(setup); }
+Made bands(const Setup& setup) { return Strands<Bands>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

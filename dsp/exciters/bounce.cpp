@@ -78,6 +78,6 @@ class Bounce {
 
 }  // namespace
 
-Exciter bounce(const Setup& setup) { return Strands<Bounce>::make(setup); }
+Made bounce(const Setup& setup) { return Strands<Bounce>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

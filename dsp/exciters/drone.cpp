@@ -64,6 +64,6 @@ class Drone {
 
 }  // namespace
 
-Exciter drone(const Setup& setup) { return Strands<Drone>::make(setup); }
+Made drone(const Setup& setup) { return Strands<Drone>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

@@ -48,12 +48,12 @@ class Drops {
   struct Drop {
     NarrowBand band;
     float level = 0;
-    float fall = 0;
+    float fade = 0;
     int frames_left = 0;
 
     void add(std::span<const float> noise, std::span<float> out, size_t from) {
       for (size_t i = from; i < out.size() && frames_left > 0; ++i, --frames_left) {
-        out[i] += band(noise[i] * (level *= fall));
+        out[i] += band(noise[i] * (level *= fade));
       }
     }
   };
@@ -75,7 +75,7 @@ class Drops {
     const double level =
         from_decibels(-30 * controls[amplitude_spread] * random_.uniform()) / std::sqrt(crowd);
     drop.level = static_cast<float>(loudest * level) * drop.band.tune(pitch, controls[resonance], rate_);
-    drop.fall = static_cast<float>(std::exp(-ln_1000 / (controls[decay] * rate_)));
+    drop.fade = static_cast<float>(std::exp(-ln_1000 / (controls[decay] * rate_)));
     drop.frames_left = static_cast<int>(1.5 * (controls[decay] + ring) * rate_);
     return drop;
   }
@@ -91,6 +91,6 @@ class Drops {
 
 }  // namespace
 
-Exciter drops(const Setup& setup) { return Strands<Drops>::make(setup); }
+Made drops(const Setup& setup) { return Strands<Drops>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

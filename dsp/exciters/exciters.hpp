@@ -1,10 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <memory>
 #include <vector>
 
-#include "dsp/core/parameter.hpp"
+#include "dsp/core/made.hpp"
 
 /// Sources that drive resonators, or sound alone. Each output runs from a seed of its own.
 namespace tutti::dsp::exciters {
@@ -15,20 +14,15 @@ struct Setup {
   int outputs = 2;
 };
 
-struct Exciter {
-  Interface interface;
-  std::unique_ptr<Voice> voice;
-};
-
-Exciter noise(const Setup& setup);
-Exciter drops(const Setup& setup);
-Exciter drone(const Setup& setup);
-Exciter bands(const Setup& setup);
-Exciter impulses(const Setup& setup);
-Exciter fof_bow(const Setup& setup);
-Exciter bounce(const Setup& setup);
-Exciter scrape(const Setup& setup);
-Exciter waves(const Setup& setup);
+Made noise(const Setup& setup);
+Made drops(const Setup& setup);
+Made drone(const Setup& setup);
+Made bands(const Setup& setup);
+Made impulses(const Setup& setup);
+Made fof_bow(const Setup& setup);
+Made bounce(const Setup& setup);
+Made scrape(const Setup& setup);
+Made waves(const Setup& setup);
 
 /// The frequencies of a resonator's modes, rising.
 struct Tuning : Parcel {
@@ -37,6 +31,6 @@ struct Tuning : Parcel {
 
 /// Lets an exciter whose first parameter is its frequency take that from a Tuning. It adds `mode` and, last,
 /// the slow `resonator`.
-Exciter tuned(Exciter exciter);
+Made tuned(Made exciter);
 
 }  // namespace tutti::dsp::exciters

@@ -88,6 +88,6 @@ class FofBow {
 
 }  // namespace
 
-Exciter fof_bow(const Setup& setup) { return Strands<FofBow>::make(setup); }
+Made fof_bow(const Setup& setup) { return Strands<FofBow>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

@@ -66,6 +66,6 @@ class Impulses {
 
 }  // namespace
 
-Exciter impulses(const Setup& setup) { return Strands<Impulses>::make(setup); }
+Made impulses(const Setup& setup) { return Strands<Impulses>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

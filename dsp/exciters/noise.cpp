@@ -7,8 +7,10 @@
 namespace tutti::dsp::exciters {
 namespace {
 
+/// White, pink or brown noise. A new colour fades in.
 class Noise {
  public:
+  enum { colour };
   static std::vector<Parameter> parameters() {
     return {choice("colour", {"white", "pink", "brown"}, 0, "Flat, or falling by 3 or 6 dB an octave.")};
   }
@@ -18,13 +20,14 @@ class Noise {
 
   void render(std::span<float> out, Controls controls) {
     white_.fill(out, peak);
-    pink_.set(controls[0] == 1 ? 1 : 0);
-    brown_.set(controls[0] == 2 ? 1 : 0);
+    const auto chosen = static_cast<Colour>(static_cast<int>(controls[colour]));
+    pink_.set(chosen == Colour::pink ? 1 : 0);
+    brown_.set(chosen == Colour::brown ? 1 : 0);
     if (std::exchange(newborn_, false)) {
       pink_.settle();
       brown_.settle();
     }
-    if (controls[0] == 0 && !pink_.moving() && !brown_.moving()) return;
+    if (chosen == Colour::white && !pink_.moving() && !brown_.moving()) return;
     for (float& sample : out) {
       const auto [pink, brown] = colours_(sample);
       sample += pink_.next() * (pink - sample) + brown_.next() * (brown - sample);
@@ -32,6 +35,7 @@ class Noise {
   }
 
  private:
+  enum class Colour { white, pink, brown };
   static constexpr float peak = 0.25;
 
   WhiteNoise white_;
@@ -43,6 +47,6 @@ class Noise {
 
 }  // namespace
 
-Exciter noise(const Setup& setup) { return Strands<Noise>::make(setup); }
+Made noise(const Setup& setup) { return Strands<Noise>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

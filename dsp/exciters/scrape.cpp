@@ -72,6 +72,6 @@ class Scrape {
 
 }  // namespace
 
-Exciter scrape(const Setup& setup) { return Strands<Scrape>::make(setup); }
+Made scrape(const Setup& setup) { return Strands<Scrape>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

@@ -29,7 +29,7 @@ struct Birth {
 template <typename Strand>
 class Strands final : public Voice {
  public:
-  static Exciter make(const Setup& setup) {
+  static Made make(const Setup& setup) {
     Interface interface;
     interface.outputs = numbered(setup.outputs);
     interface.parameters = Strand::parameters();
@@ -54,9 +54,9 @@ class Strands final : public Voice {
   }
 
   void process(const Block& block) override {
-    const float from = glides_.back().value();
+    const float from = amplitude().value();
     for (size_t i = 0; i < glides_.size(); ++i) controls_[i] = glides_[i].next(block.frames);
-    const float step = (controls_.back() - from) / static_cast<float>(block.frames);
+    const float step = (amplitude().value() - from) / static_cast<float>(block.frames);
     for (size_t k = 0; k < strands_.size(); ++k) {
       float* out = block.outputs[k];
       strands_[k].render({out, static_cast<size_t>(block.frames)}, controls_);
@@ -74,11 +74,15 @@ class Strands final : public Voice {
   }
 
   bool asleep() const override {
-    return resting() || (glides_.back().value() == 0 && !glides_.back().moving());
+    // What was triggered runs its course even unheard, or it would hang until the level came back.
+    if constexpr (triggered) return resting();
+    return amplitude().value() == 0 && !amplitude().moving();
   }
 
  private:
   static constexpr bool triggered = requires(Strand strand) { strand.resting(); };
+
+  const Smoothed& amplitude() const { return glides_.back(); }
 
   bool resting() const {
     if constexpr (triggered)

@@ -50,7 +50,7 @@ class Tuned final : public Voice {
 
 }  // namespace
 
-Exciter tuned(Exciter exciter) {
+Made tuned(Made exciter) {
   std::vector<Parameter>& parameters = exciter.interface.parameters;
   exciter.voice = std::make_unique<Tuned>(std::move(exciter.voice), parameters.front().ranges.front(),
                                           static_cast<int>(parameters.size()));

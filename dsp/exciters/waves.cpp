@@ -77,6 +77,6 @@ class Waves {
 
 }  // namespace
 
-Exciter waves(const Setup& setup) { return Strands<Waves>::make(setup); }
+Made waves(const Setup& setup) { return Strands<Waves>::make(setup); }
 
 }  // namespace tutti::dsp::exciters

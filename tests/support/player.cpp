@@ -32,6 +32,18 @@ void Player::set(std::string_view parameter, std::initializer_list<float> values
   in_real_time([&] { voice_.set(static_cast<int>(found - table.begin()), given); });
 }
 
+void Player::set(Settings settings) {
+  for (const auto& [parameter, value] : settings) set(parameter, {value});
+}
+
+void Player::receive(dsp::Parcel& parcel) {
+  in_real_time([&] { voice_.receive(parcel); });
+}
+
+void Player::reset() {
+  in_real_time([&] { voice_.reset(); });
+}
+
 std::vector<Signal> Player::render(int frames, const Signal& input) {
   std::vector<Signal> signals(interface_.outputs.size(), Signal(frames));
   std::vector<const float*> inputs(interface_.inputs.size());

@@ -2,9 +2,10 @@
 
 #include <initializer_list>
 #include <string_view>
+#include <utility>
 #include <vector>
 
-#include "dsp/core/parameter.hpp"
+#include "dsp/core/made.hpp"
 
 namespace tutti::test {
 
@@ -13,9 +14,14 @@ using Signal = std::vector<float>;
 /// Plays one voice as the engine would, and throws if the voice allocates, frees or locks.
 class Player {
  public:
+  using Settings = std::initializer_list<std::pair<const char*, float>>;
+
   Player(dsp::Voice& voice, dsp::Interface interface);
 
   void set(std::string_view parameter, std::initializer_list<float> values);
+  void set(Settings settings);
+  void receive(dsp::Parcel& parcel);
+  void reset();
 
   /// One signal for each output. `input`, if any, sounds into the first input.
   std::vector<Signal> render(int frames, const Signal& input = {});
@@ -26,6 +32,14 @@ class Player {
   dsp::Voice& voice_;
   dsp::Interface interface_;
   std::vector<dsp::Notice> notices_;
+};
+
+/// A player that owns its voice. The settings hold from the first sample.
+struct Played : dsp::Made, Player {
+  explicit Played(Made made, Settings settings = {}) : Made(std::move(made)), Player(*voice, interface) {
+    set(settings);
+    reset();
+  }
 };
 
 }  // namespace tutti::test

@@ -11,7 +11,7 @@ namespace {
 
 namespace chaos = dsp::chaos;
 
-constexpr size_t most_pads = 64;
+constexpr size_t most_strings = 64;  ///< A pad has one, as has a waveguide's channel.
 constexpr size_t most_presets = 128;
 
 /// In semitones.
@@ -19,7 +19,7 @@ std::vector<double> natural_minor() { return {0, 2, 3, 5, 7, 8, 10, 12}; }
 
 chaos::Setup setup_of(const Context& context) { return {context.rate, context.seed}; }
 
-Built plain(chaos::Made made) {
+Built plain(dsp::Made made) {
   return {std::make_shared<Instrument>(std::move(made.interface)), std::move(made.voice)};
 }
 
@@ -62,7 +62,7 @@ Built build_chaos(const proto::Chaos& description, const Context& context) {
 }
 
 Built build_ambi_drum(const proto::AmbiDrum& description, const Context& context) {
-  require_at_most("pitches", description.pitches_size(), most_pads, "pads");
+  require_at_most("pitches", description.pitches_size(), most_strings, "pads");
   auto pitches = all_within("pitches", description.pitches(), chaos::lowest_pitch, chaos::highest_pitch);
   if (pitches.empty()) {
     for (const double semitones : natural_minor()) pitches.push_back(110 * std::exp2(semitones / 12));
@@ -72,7 +72,7 @@ Built build_ambi_drum(const proto::AmbiDrum& description, const Context& context
 
 Built build_waveguide(const proto::Waveguide& description, const Context& context) {
   const int channels =
-      description.has_channels() ? count_of("channels", description.channels(), most_pads) : 1;
+      description.has_channels() ? count_of("channels", description.channels(), most_strings) : 1;
   require_at_most("presets", description.presets_size(), most_presets, "presets");
   const auto presets = all_within("presets", description.presets(), -48, 48);
   return plain(chaos::waveguide(setup_of(context), channels, presets.empty() ? natural_minor() : presets));

@@ -15,7 +15,7 @@ exciters::Setup exciter_setup(const proto::Exciter& description, const Context& 
           static_cast<int>(require_range("outputs", outputs, 1, limits::channels))};
 }
 
-Built plain(exciters::Exciter exciter) {
+Built plain(dsp::Made exciter) {
   return {std::make_shared<Instrument>(std::move(exciter.interface)), std::move(exciter.voice)};
 }
 
@@ -32,8 +32,8 @@ class TunedInstrument final : public Instrument {
   }
 };
 
-Built tunable(exciters::Exciter pitched) {
-  exciters::Exciter exciter = exciters::tuned(std::move(pitched));
+Built tunable(dsp::Made pitched) {
+  dsp::Made exciter = exciters::tuned(std::move(pitched));
   return {std::make_shared<TunedInstrument>(std::move(exciter.interface)), std::move(exciter.voice)};
 }
 

@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
 #include "dsp/chaos/plate.hpp"
+#include "dsp/chaos/voices.hpp"
 #include "dsp/core/random.hpp"
-#include "listen.hpp"
+#include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
@@ -14,7 +16,8 @@ struct Ring {
   Ring(Samples x, double freq, double rate) {
     const int hop = static_cast<int>(4 * rate / freq);
     const Samples early = x.first(x.size() - hop);
-    const std::complex<double> change = partial(x.subspan(hop), freq / rate) / partial(early, freq / rate) *
+    const std::complex<double> change = partial_at(x.subspan(hop), freq / rate) /
+                                        partial_at(early, freq / rate) *
                                         std::polar(1.0, -dsp::two_pi * freq * hop / rate);
     hertz = freq + std::arg(change) * rate / (dsp::two_pi * hop);
     cents = 1200 * std::log2(hertz / freq);
@@ -46,9 +49,7 @@ TEST(Waveguide, HoldsItsPitchAndDecayAtEveryRate) {
   for (const double rate : {44100, 48000, 96000}) {
     for (const float freq : {27.5F, 110.F, 466.16F, 1318.5F, highest_pitch}) {
       for (const float damping : {0.F, 1.F}) {
-        Played played(waveguide({rate}, 1, {0}));
-        played.set("freq", {freq});
-        played.set("damping", {damping});
+        Played played(waveguide({rate}, 1, {0}), {{"freq", freq}, {"damping", damping}});
         played.set("strike", {0.3});
         played.render(static_cast<int>(0.2 * rate));
         const Ring ring(played.render(static_cast<int>(40 * rate / freq))[0], freq, rate);
@@ -91,9 +92,9 @@ TEST(AmbiDrum, EachPartRingsAtItsOwnPitch) {
 }
 
 TEST(AmbiDrum, ASoftHitRingsOnlyTheTopPlate) {
-  EXPECT_GT(peak(one_part("top", 0.19)), 0.005);
-  EXPECT_EQ(peak(one_part("string", 0.19)), 0);
-  EXPECT_GT(peak(one_part("string", 0.21)), 0.005);
+  EXPECT_GT(peak_of(one_part("top", 0.19)), 0.005);
+  EXPECT_EQ(peak_of(one_part("string", 0.19)), 0);
+  EXPECT_GT(peak_of(one_part("string", 0.21)), 0.005);
 }
 
 TEST(AmbiDrum, AMicrophonePlucksOnceForEachHit) {
@@ -113,8 +114,8 @@ TEST(AmbiDrum, AMicrophonePlucksOnceForEachHit) {
     EXPECT_EQ(played.notices()[k].subject, 1);
     EXPECT_NEAR(played.notices()[k].value, above_threshold[k], 0.05);
   }
-  EXPECT_GT(rms(pads[0]), 0.02);
-  EXPECT_EQ(peak(pads[1]), 0);
+  EXPECT_GT(rms_of(pads[0]), 0.02);
+  EXPECT_EQ(peak_of(pads[1]), 0);
 }
 
 TEST(StruckVoices, SleepOnlyWhenTheyHaveDiedAway) {
@@ -127,7 +128,7 @@ TEST(StruckVoices, SleepOnlyWhenTheyHaveDiedAway) {
     for (; tenths < 200 && !played.voice->asleep(); ++tenths) played.render(4800);
     EXPECT_GT(tenths, 5);
     EXPECT_LT(tenths, 200);
-    EXPECT_LT(peak(played.render(4800)[0]), 1e-5);
+    EXPECT_LT(peak_of(played.render(4800)[0]), 1e-5);
   }
 }
 

@@ -4,8 +4,9 @@
 #include <hwy/targets.h>
 
 #include "dsp/chaos/resampler.hpp"
-#include "listen.hpp"
 #include "plain_gutter.hpp"
+#include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
@@ -31,18 +32,13 @@ TEST(Gutter, FollowsItsEquationsOnEveryInstructionSet) {
     plain.tick(frame.data());
     for (size_t i = 0; i < banks.size(); ++i) expected[i][t] = frame[i];
   }
-  ASSERT_GT(peak(expected[0]), 0.05);
+  ASSERT_GT(peak_of(expected[0]), 0.05);
 
   for (const int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
-    Played played(gutter({.rate = 44100}, {banks}));
-    played.set("drive", {0.15});
-    played.set("damping", {0.5});
-    played.set("mod", {2});
-    played.set("rate", {60});
-    played.set("q", {3});
-    played.set("interaction", {2});
-    played.voice->reset();
+    Played played(
+        gutter({.rate = 44100}, {banks}),
+        {{"drive", 0.15}, {"damping", 0.5}, {"mod", 2}, {"rate", 60}, {"q", 3}, {"interaction", 2}});
     const std::vector<Signal> heard = played.render(frames);
     for (size_t i = 0; i < banks.size(); ++i) {
       EXPECT_LT(largest_difference(Samples(heard[i]).subspan(settled), Samples(expected[i]).subspan(settled)),
@@ -54,17 +50,13 @@ TEST(Gutter, FollowsItsEquationsOnEveryInstructionSet) {
 }
 
 TEST(Gutter, AnInputReplacesTheSine) {
-  Signal tone(24000);
-  for (size_t t = 0; t < tone.size(); ++t) tone[t] = 0.5 * std::sin(dsp::two_pi * 300 * t / 48000);
+  const Signal tone = sine_of(300 / 48000.0, 24000, 0.5);
   const auto heard = [&](float forcing) {
     Played played(gutter({}, {.banks = {Bank{Filter{300}, Filter{60}}}}));
-    played.set("drive", {0.1});
-    played.set("q", {20});
-    played.set("rate", {60});
-    played.set("forcing", {forcing});
+    played.set({{"drive", 0.1}, {"q", 20}, {"rate", 60}, {"forcing", forcing}});
     const Signal out = played.render(24000, tone)[0];
     const Samples late = Samples(out).last(12000);
-    return std::pair(std::abs(partial(late, 60 / 48000.0)), std::abs(partial(late, 300 / 48000.0)));
+    return std::pair(tone_at(late, 60 / 48000.0), tone_at(late, 300 / 48000.0));
   };
   const auto [sine_at_60, sine_at_300] = heard(0);
   const auto [input_at_60, input_at_300] = heard(1);
@@ -76,13 +68,13 @@ TEST(Gutter, GlidesToNewBanks) {
   Played played(gutter({}, {.banks = {Bank{Filter{400}}}}));
   const Signal before = played.render(48000)[0];
   Banks banks(std::vector<Bank>{Bank{Filter{600}}});
-  played.voice->receive(banks);
+  played.receive(banks);
   const Signal after = played.render(48000)[0];
   const Samples late = Samples(after).last(2400);
-  EXPECT_GT(std::abs(partial(late, 600 / 48000.0)), 0.08);
-  EXPECT_LT(std::abs(partial(late, 400 / 48000.0)), 0.001);
-  const float steepest_sine = peak(before) * dsp::two_pi * 600 / 48000;
-  EXPECT_LT(largest_difference(Samples(after).subspan(1), after), 1.3 * steepest_sine);
+  EXPECT_GT(tone_at(late, 600 / 48000.0), 0.08);
+  EXPECT_LT(tone_at(late, 400 / 48000.0), 0.001);
+  const float steepest_sine = peak_of(before) * dsp::two_pi * 600 / 48000;
+  EXPECT_LT(largest_step(after), 1.3 * steepest_sine);
 }
 
 TEST(Gutter, DrawsBanksEvenlyOverTheOctaves) {
@@ -109,7 +101,7 @@ TEST(Resampler, CarriesASineBetweenRates) {
       resampler.read(dsp::quantum, &out[done]);
     }
     const Samples late = Samples(out).last(4800);
-    const std::complex<double> sine = partial(late, 1000 / to);
+    const std::complex<double> sine = partial_at(late, 1000 / to);
     EXPECT_NEAR(std::abs(sine), 1, 0.001);
     Signal pure(late.size());
     for (size_t t = 0; t < pure.size(); ++t)

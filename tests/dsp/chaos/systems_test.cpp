@@ -1,7 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "dsp/chaos/orbit.hpp"
-#include "listen.hpp"
+#include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
@@ -62,11 +63,9 @@ TEST(Systems, TheLogisticMapAlternatesBetweenTheRootsOfItsSecondIterate) {
 
 TEST(Systems, AnUncoupledCircleMapTurnsByOmega) {
   Played played(source({}, Model::circle_map));
-  played.set("kappa", {0});
-  played.set("omega", {0.05});
-  played.set("rate", {8000});
+  played.set({{"kappa", 0}, {"omega", 0.05}, {"rate", 8000}});
   played.render(4800);
-  EXPECT_NEAR(std::abs(partial(played.render(9600)[1], 400 / 48000.0)), 1, 0.01);
+  EXPECT_NEAR(tone_at(played.render(9600)[1], 400 / 48000.0), 1, 0.01);
 }
 
 TEST(Systems, LeaveAFixedPointThatStillAttracts) {
@@ -89,16 +88,13 @@ TEST(Systems, DoNotTickWhileAFaderCrossesDeadSettings) {
   played.render(48000);
   for (int step = 0; step < 30; ++step) {
     played.set("r", {2.5F + 0.01F * step});
-    EXPECT_LT(peak(played.render(2400)[0]), 0.002);
+    EXPECT_LT(peak_of(played.render(2400)[0]), 0.002);
   }
 }
 
 TEST(Trajectories, FollowTheLogisticMapOneBehindAnother) {
   constexpr int step = 4800;
-  Played played(trajectories({}, Model::logistic, max_paths));
-  played.set("rate", {10});
-  played.set("lag", {4});
-  played.voice->reset();
+  Played played(trajectories({}, Model::logistic, max_paths), {{"rate", 10}, {"lag", 4}});
   const std::vector<Signal> paths = played.render(40 * step);
   for (int t = step - 1; t < 39 * step; t += step) {
     const double x = (paths[0][t] + 1) / 2;
@@ -107,7 +103,7 @@ TEST(Trajectories, FollowTheLogisticMapOneBehindAnother) {
   for (int path = 1; path < max_paths; ++path) {
     EXPECT_LT(largest_difference(Samples(paths[2 * path]).subspan(4 * path * step), paths[0]), 1e-4);
   }
-  EXPECT_LT(largest_difference(Samples(paths[0]).subspan(1), paths[0]), 4.0 / step);
+  EXPECT_LT(largest_step(paths[0]), 4.0 / step);
 }
 
 }  // namespace

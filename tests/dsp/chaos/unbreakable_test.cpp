@@ -4,12 +4,14 @@
 
 #include "dsp/chaos/gutter.hpp"
 #include "dsp/core/random.hpp"
-#include "listen.hpp"
+#include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
 
 using namespace dsp::chaos;
+using dsp::Made;
 using Kind = dsp::Parameter::Kind;
 
 const std::map<std::string, Made (*)(const Setup&)> makers = {
@@ -66,7 +68,7 @@ class ChaoticVoice : public testing::TestWithParam<std::string> {
     wake(played);
     std::vector<double> found;
     for (const Signal& output : played.render(second)) {
-      found.push_back(std::sqrt(std::max(0.0, std::pow(rms(output), 2) - std::pow(mean(output), 2))));
+      found.push_back(std::sqrt(std::max(0.0, std::pow(rms_of(output), 2) - std::pow(mean_of(output), 2))));
     }
     return found;
   }
@@ -89,8 +91,8 @@ TEST_P(ChaoticVoice, SurvivesTwoMinutesOfAnySettingsAndSoundsAgain) {
       const int length = static_cast<int>(random.logarithmic(1, second));
       const auto outputs = played.render(length, random.uniform() < 0.3 ? offset_noise : Signal());
       for (size_t k = 0; k < outputs.size(); ++k) {
-        ASSERT_LE(peak(outputs[k]), k < sounds ? 8 : 1) << "round " << round << ", output " << k;
-        if (k < sounds) sums[k] += mean(outputs[k]) * length;
+        ASSERT_LE(peak_of(outputs[k]), k < sounds ? 8 : 1) << "round " << round << ", output " << k;
+        if (k < sounds) sums[k] += mean_of(outputs[k]) * length;
       }
       frames += length;
     }
@@ -117,7 +119,7 @@ TEST_P(ChaoticVoice, SoundsTheSameInBlocksOfAnyLength) {
     const Signal piece = pieces.render(length)[0];
     heard.insert(heard.end(), piece.begin(), piece.end());
   }
-  ASSERT_GT(peak(expected), 0.01);
+  ASSERT_GT(peak_of(expected), 0.01);
   EXPECT_EQ(largest_difference(expected, heard), 0);
 }
 
@@ -125,7 +127,7 @@ TEST_P(ChaoticVoice, IsAsNewAfterAReset) {
   Played played(make());
   const auto from_reset = [&] {
     wake(played);
-    played.voice->reset();
+    played.reset();
     wake(played);
     return played.render(6000)[0];
   };

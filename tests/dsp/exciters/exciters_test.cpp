@@ -11,27 +11,19 @@
 namespace tutti::dsp::exciters {
 namespace {
 
-using test::energy_of;
-using test::rms_of;
-using test::Signal;
-using test::tone_at;
+using namespace test;
 
 constexpr int rate = 48000;
 
-struct Played {
-  using Settings = std::initializer_list<std::pair<const char*, float>>;
-
-  Played(Exciter made, Settings settings) : exciter(std::move(made)) {
-    for (const auto& [name, value] : settings) player.set(name, {value});
-    exciter.voice->reset();
-  }
-  Signal mono(double seconds) { return player.render(static_cast<int>(seconds * rate))[0]; }
-
-  Exciter exciter;
-  test::Player player{*exciter.voice, exciter.interface};
-};
-
 const Setup mono{.outputs = 1};
+
+Signal listen(Player& player, double seconds) { return player.render(static_cast<int>(seconds * rate))[0]; }
+
+/// The first seconds of one output.
+Signal sound_of(Made (*make)(const Setup&), Player::Settings settings, double seconds) {
+  Played played(make(mono), settings);
+  return listen(played, seconds);
+}
 
 /// Decibels of power near a frequency, averaged over stretches of `frames`.
 double level_at(const Signal& signal, double hertz, size_t frames = 2048) {
@@ -54,15 +46,15 @@ std::vector<int> onsets(const Signal& signal, float threshold, int gap) {
 
 struct Kind {
   const char* name;
-  Exciter (*make)(const Setup&);
+  Made (*make)(const Setup&);
 };
 
 class EveryExciter : public testing::TestWithParam<Kind> {
  protected:
-  static std::vector<Signal> play(Played& played, double any_rate) {
-    if (GetParam().make == bounce) played.player.set("strike", {1});
-    if (GetParam().make == drops) played.player.set("density", {200});
-    return played.player.render(static_cast<int>(3 * any_rate));
+  static std::vector<Signal> play(Player& played, double any_rate) {
+    if (GetParam().make == bounce) played.set("strike", {1});
+    if (GetParam().make == drops) played.set("density", {200});
+    return played.render(static_cast<int>(3 * any_rate));
   }
 };
 INSTANTIATE_TEST_SUITE_P(All, EveryExciter,
@@ -73,41 +65,52 @@ INSTANTIATE_TEST_SUITE_P(All, EveryExciter,
                          [](const auto& kind) { return kind.param.name; });
 
 TEST_P(EveryExciter, HasDecorrelatedOutputsAtAUsableLevel) {
-  Played played(GetParam().make({}), {});
+  Played played(GetParam().make({}));
   const auto outputs = play(played, rate);
   for (const Signal& output : outputs) {
     EXPECT_GT(rms_of(output), 0.01);
-    EXPECT_LT(std::max(std::ranges::max(output), -std::ranges::min(output)), 0.89);
-    EXPECT_NEAR(std::accumulate(output.begin(), output.end(), 0.0) / output.size(), 0, 1e-3);
+    EXPECT_LT(test::peak_of(output), 0.89);
+    EXPECT_NEAR(mean_of(output), 0, 1e-3);
   }
   const double shared = std::inner_product(outputs[0].begin(), outputs[0].end(), outputs[1].begin(), 0.0);
   EXPECT_LT(std::abs(shared) / std::sqrt(energy_of(outputs[0]) * energy_of(outputs[1])), 0.3);
 }
 
 TEST_P(EveryExciter, KeepsItsLevelAtAnotherRate) {
-  Played usual(GetParam().make(mono), {});
-  Played doubled(GetParam().make({.rate = 2 * rate, .outputs = 1}), {});
+  Played usual(GetParam().make(mono));
+  Played doubled(GetParam().make({.rate = 2 * rate, .outputs = 1}));
   EXPECT_NEAR(20 * std::log10(rms_of(play(doubled, 2 * rate)[0]) / rms_of(play(usual, rate)[0])), 0, 2);
+}
+
+TEST_P(EveryExciter, IsAsNewAfterAReset) {
+  Played played(GetParam().make(mono));
+  const auto from_reset = [&] {
+    played.reset();
+    return play(played, rate / 10.0)[0];
+  };
+  from_reset();  // So that both start from the settings that play() leaves.
+  const Signal first = from_reset();
+  ASSERT_GT(rms_of(first), 1e-3);
+  EXPECT_EQ(from_reset(), first);
 }
 
 TEST_P(EveryExciter, AnySettingsStayBoundedAndRealTime) {
   Random random(3);
   for (const double any_rate : {8000, 96000}) {
-    Played played(GetParam().make({.rate = any_rate, .outputs = 1}), {});
+    Played played(GetParam().make({.rate = any_rate, .outputs = 1}));
     for (int round = 0; round < 100; ++round) {
-      for (const Parameter& parameter : played.exciter.interface.parameters) {
+      for (const Parameter& parameter : played.interface.parameters) {
         const float value = parameter.ranges[0].from_fader(random.uniform(-0.2, 1.2));
-        if (value > 0 || parameter.kind != Parameter::Kind::trigger)
-          played.player.set(parameter.name, {value});
+        if (value > 0 || parameter.kind != Parameter::Kind::trigger) played.set(parameter.name, {value});
       }
-      ASSERT_LT(rms_of(played.player.render(500 + random.bits() % 2000)[0]), 8) << "round " << round;
+      ASSERT_LT(rms_of(played.render(500 + random.bits() % 2000)[0]), 8) << "round " << round;
     }
   }
 }
 
 TEST(Noise, FallsByItsColour) {
   for (int colour = 0; colour < 3; ++colour) {
-    const Signal sound = Played(noise(mono), {{"colour", colour}}).mono(5);
+    const Signal sound = sound_of(noise, {{"colour", colour}}, 5);
     EXPECT_NEAR(level_at(sound, 250) - level_at(sound, 4000), 4 * 3.01 * colour, 1.5);
     EXPECT_NEAR(rms_of(sound), 0.25 / std::sqrt(3), 0.008);
   }
@@ -116,7 +119,7 @@ TEST(Noise, FallsByItsColour) {
 TEST(Drops, ClusterAtTheSameMeanDensity) {
   for (const float cluster : {0.F, 1.F}) {
     Played played(drops(mono), {{"density", 20}, {"cluster", cluster}, {"decay", 0.001}, {"low", 9000}});
-    const auto found = onsets(played.mono(60), 1e-3, 24);
+    const auto found = onsets(listen(played, 60), 1e-3, 24);
     EXPECT_NEAR(found.size(), 1200, cluster == 0 ? 120 : 400);
     double soon = 0;
     for (size_t k = 1; k < found.size(); ++k) soon += found[k] - found[k - 1] < rate / 40;
@@ -125,20 +128,20 @@ TEST(Drops, ClusterAtTheSameMeanDensity) {
 }
 
 TEST(Drops, SoundBetweenTheirPitches) {
-  const Signal sound = Played(drops(mono), {{"density", 500}, {"low", 1000}, {"high", 2000}}).mono(1);
+  const Signal sound = sound_of(drops, {{"density", 500}, {"low", 1000}, {"high", 2000}}, 1);
   for (const double outside : {300, 6000}) EXPECT_GT(level_at(sound, 1400), level_at(sound, outside) + 30);
 }
 
 TEST(Drone, HasNotchesWhereTheyAreSent) {
   Played played(drone(mono), {{"low", 1000}, {"high", 1000}, {"width", 0.2}});
-  const Signal sound = played.mono(1);
+  const Signal sound = listen(played, 1);
   for (const double outside : {300, 4000}) EXPECT_LT(level_at(sound, 1000), level_at(sound, outside) - 40);
 }
 
 TEST(Drone, ItsNotchesWander) {
   Played played(drone(mono), {{"speed", 0.5}, {"width", 0.3}});
   std::vector<double> levels(16);
-  for (double& level : levels) level = level_at(played.mono(0.5), 1500, 1024);
+  for (double& level : levels) level = level_at(listen(played, 0.5), 1500, 1024);
   EXPECT_GT(std::ranges::max(levels) - std::ranges::min(levels), 12);
 }
 
@@ -147,15 +150,17 @@ TEST(Bands, ReachOutFromTheMiddleAndSwell) {
     return Played(bands(mono),
                   {{"low", 250}, {"high", 16000}, {"reach", reach}, {"depth", depth}, {"speed", 1}});
   };
-  const Signal all = bands_of(1, 0).mono(2);
+  Played wide = bands_of(1, 0);
+  const Signal all = listen(wide, 2);
   EXPECT_GT(level_at(all, 1000), level_at(all, 1189) + 25);
-  const Signal middle = bands_of(0, 0).mono(2);
+  Played narrow = bands_of(0, 0);
+  const Signal middle = listen(narrow, 2);
   EXPECT_GT(level_at(middle, 2000), level_at(middle, 1000) + 50);
 
   for (const float depth : {0.F, 1.F}) {
     Played played = bands_of(0, depth);
     std::vector<double> levels(20);
-    for (double& level : levels) level = rms_of(played.mono(0.4));
+    for (double& level : levels) level = rms_of(listen(played, 0.4));
     EXPECT_EQ(std::ranges::max(levels) > 5 * std::ranges::min(levels), depth == 1);
   }
 }
@@ -163,8 +168,8 @@ TEST(Bands, ReachOutFromTheMiddleAndSwell) {
 TEST(Pitched, AreHarmonicAndFreeOfAliases) {
   for (const auto make : {impulses, fof_bow}) {
     Played played(make(mono), {{"frequency", 1130}, {"drift", 0}, {make == fof_bow ? "rosin" : "sub", 0}});
-    played.mono(0.2);
-    const Signal sound = played.mono(0.5);
+    listen(played, 0.2);
+    const Signal sound = listen(played, 0.5);
     const double second = tone_at(sound, 2260.0 / rate);
     EXPECT_GT(second, 0.03);
     for (int h = 22; h < 42; ++h) EXPECT_LT(tone_at(sound, 1130.0 * h / rate), second / 500) << h;
@@ -176,10 +181,10 @@ TEST(Pitched, TuneToAResonatorsMode) {
     Played played(tuned(make(mono)), {{"frequency", 500}, {"drift", 0}});
     Tuning tuning;
     tuning.modes = {203, 347, 611};
-    played.exciter.voice->receive(tuning);
+    played.receive(tuning);
     for (const auto& [mode, pitch] : {std::pair{2.F, 347.0}, {0.F, 500.0}, {9.F, 611.0}}) {
-      played.player.set("mode", {mode});
-      const Signal sound = played.mono(0.5);
+      played.set("mode", {mode});
+      const Signal sound = listen(played, 0.5);
       for (const double beside : {-6, 6}) {
         EXPECT_GT(tone_at(sound, pitch / rate), 10 * tone_at(sound, (pitch + beside) / rate));
       }
@@ -188,12 +193,12 @@ TEST(Pitched, TuneToAResonatorsMode) {
 }
 
 TEST(Impulses, SubAddsTheOctaveBelow) {
-  const Signal sound = Played(impulses(mono), {{"frequency", 800}, {"sub", 1}, {"drift", 0}}).mono(0.5);
+  const Signal sound = sound_of(impulses, {{"frequency", 800}, {"sub", 1}, {"drift", 0}}, 0.5);
   EXPECT_NEAR(tone_at(sound, 400.0 / rate) / tone_at(sound, 800.0 / rate), 1.0 / 3, 0.01);
 }
 
 TEST(FofBow, IsLoudestAtItsFormant) {
-  const Signal sound = Played(fof_bow(mono), {{"frequency", 200}, {"formant", 7}, {"drift", 0}}).mono(0.5);
+  const Signal sound = sound_of(fof_bow, {{"frequency", 200}, {"formant", 7}, {"drift", 0}}, 0.5);
   for (const int h : {1, 5, 6, 8, 12})
     EXPECT_GT(tone_at(sound, 1400.0 / rate), tone_at(sound, 200.0 * h / rate));
 }
@@ -201,9 +206,9 @@ TEST(FofBow, IsLoudestAtItsFormant) {
 TEST(Bounce, FlightsAndForcesShrinkGeometricallyAndItComesToRest) {
   Played played(bounce(mono),
                 {{"interval", 0.5}, {"elasticity", 0.7}, {"hardness", 0.7}, {"irregularity", 0}});
-  EXPECT_TRUE(played.exciter.voice->asleep());
-  played.player.set("strike", {1});
-  const Signal sound = played.mono(2.2);
+  EXPECT_TRUE(played.voice->asleep());
+  played.set("strike", {1});
+  const Signal sound = listen(played, 2.2);
   const auto found = onsets(sound, 0.005, 100);
   ASSERT_GT(found.size(), 8);
   for (int k = 0; k < 8; ++k) {
@@ -211,18 +216,26 @@ TEST(Bounce, FlightsAndForcesShrinkGeometricallyAndItComesToRest) {
     EXPECT_NEAR(*std::max_element(&sound[found[k]], &sound[found[k] + 100]) / std::pow(0.7, 1.2 * k), 0.8,
                 0.03);
   }
-  EXPECT_TRUE(played.exciter.voice->asleep());
+  EXPECT_TRUE(played.voice->asleep());
+}
+
+TEST(Bounce, FallsOnWhileItIsNotHeard) {
+  Played played(bounce(mono), {{"amplitude", 0}});
+  played.set("strike", {1});
+  for (int tenths = 0; tenths < 100 && !played.voice->asleep(); ++tenths) listen(played, 0.1);
+  played.set("amplitude", {1});
+  EXPECT_LT(test::peak_of(listen(played, 1)), 1e-5);
 }
 
 TEST(Scrape, RisesInPitchAndPowerWithSpeed) {
-  const Signal slow = Played(scrape(mono), {{"speed", 0.1}}).mono(2);
-  const Signal fast = Played(scrape(mono), {{"speed", 0.4}}).mono(2);
-  const Signal rolling = Played(scrape(mono), {{"speed", 0.4}, {"rolling", 1}}).mono(2);
+  const Signal slow = sound_of(scrape, {{"speed", 0.1}}, 2);
+  const Signal fast = sound_of(scrape, {{"speed", 0.4}}, 2);
+  const Signal rolling = sound_of(scrape, {{"speed", 0.4}, {"rolling", 1}}, 2);
   EXPECT_NEAR(energy_of(fast) / energy_of(slow), 4, 0.8);
   EXPECT_GT(level_at(slow, 400), level_at(slow, 1600) + 10);
   EXPECT_GT(level_at(fast, 1600), level_at(fast, 400) + 10);
   EXPECT_GT(level_at(rolling, 270), level_at(rolling, 1600) + 25);
-  EXPECT_EQ(energy_of(Played(scrape(mono), {{"speed", 0}}).mono(0.1)), 0);
+  EXPECT_EQ(energy_of(sound_of(scrape, {{"speed", 0}}, 0.1)), 0);
 }
 
 /// Whether, three times over, the tenth of a second at `loud` is well above the one at the period's start.
@@ -235,10 +248,10 @@ void expect_pulsing(const Signal& sound, double loud) {
   }
 }
 
-TEST(Scrape, RubbingStopsAtEachTurn) { expect_pulsing(Played(scrape(mono), {{"strokes", 1}}).mono(4), 0.5); }
+TEST(Scrape, RubbingStopsAtEachTurn) { expect_pulsing(sound_of(scrape, {{"strokes", 1}}, 4), 0.5); }
 
 TEST(Waves, BreakOnceAPeriod) {
-  expect_pulsing(Played(waves(mono), {{"period", 1}, {"irregularity", 0}}).mono(4), 0.35);
+  expect_pulsing(sound_of(waves, {{"period", 1}, {"irregularity", 0}}, 4), 0.35);
 }
 
 }  // namespace

@@ -6,49 +6,39 @@
 
 #include "dsp/grain/granulator.hpp"
 #include "tests/support/player.hpp"
-#include "tests/support/realtime_watch.hpp"
 #include "tests/support/tones.hpp"
 
 namespace tutti::dsp::grain {
 
-using test::energy_of;
-using test::rms_of;
-using test::Signal;
-using test::tone_at;
+using namespace test;
 
 inline constexpr int rate = 48000;
 /// The output filter's.
 inline constexpr int latency = OctaveFilter::delay / 2;
 
 /// A granulator at full amplitude, whose grains pile up.
-struct Rig {
-  using Settings = std::initializer_list<std::pair<const char*, float>>;
-
-  explicit Rig(Settings settings, const Setup& setup = {.outputs = 1}) : voice(setup) {
+struct Rig : Player {
+  explicit Rig(Settings settings, const Setup& setup = {.outputs = 1})
+      : Rig(std::make_unique<Granulator>(setup)) {
     set({{"amplitude", 1}, {"balance", 0}});
     set(settings);
-  }
-
-  void set(Settings settings) {
-    for (const auto& [name, value] : settings) player.set(name, {value});
   }
 
   void load(const Signal& samples, std::vector<double> modes = {}) {
     Material material;
     if (!samples.empty()) material.file = std::make_shared<Sound>(looped(samples));
     material.modes = std::move(modes);
-    const test::RealtimeWatch watch;
-    voice.receive(material);
-    violations += watch.violations();
+    receive(material);
   }
 
   Signal mono(double seconds, const Signal& input = {}) {
-    return player.render(static_cast<int>(seconds * rate), input)[0];
+    return render(static_cast<int>(seconds * rate), input)[0];
   }
 
-  Granulator voice;
-  test::Player player{voice, voice.interface()};
-  int violations = 0;
+  std::unique_ptr<Granulator> voice;
+
+ private:
+  explicit Rig(std::unique_ptr<Granulator> made) : Player(*made, made->interface()), voice(std::move(made)) {}
 };
 
 template <typename Enum>
@@ -62,12 +52,10 @@ inline void make_seamless(Rig& rig) {
 }
 
 inline Signal sine(double frequency, double seconds) {
-  Signal signal(static_cast<size_t>(seconds * rate));
-  for (int i = 0; i < std::ssize(signal); ++i) signal[i] = std::sin(two_pi * frequency * i / rate);
-  return signal;
+  return sine_of(frequency / rate, static_cast<size_t>(seconds * rate));
 }
 
-inline std::span<const float> part(const Signal& signal, double from, double seconds) {
+inline Samples part(const Signal& signal, double from, double seconds) {
   return std::span(signal).subspan(std::lround(from * rate), std::lround(seconds * rate));
 }
 
@@ -80,7 +68,7 @@ struct Heard {
   double pitch = 0;
 };
 
-inline double pitch_of(std::span<const float> tone) {
+inline double pitch_of(Samples tone) {
   std::vector<double> rises;
   for (int i = 1; i < std::ssize(tone); ++i) {
     if (tone[i - 1] < 0 && tone[i] >= 0) rises.push_back(i - double{tone[i]} / (tone[i] - tone[i - 1]));

@@ -51,7 +51,7 @@ TEST_P(EveryTarget, TransposingKeepsAliasesSixtyDecibelsDown) {
     for (const double ratio : {0.35, 1.0, 1.5, 1.95, 2.0, 2.05, 4.0, 9.3}) {
       SCOPED_TRACE(testing::Message() << tone << " Hz times " << ratio);
       rig.set({{"frequency", std::round(100 * ratio)}});
-      rig.voice.reset();
+      rig.reset();
       const Signal sound = rig.mono(0.11);
       const auto steady = part(sound, 0.06, 0.05);
       EXPECT_LT(impurity(steady, tone * ratio, tone * ratio < rate / 2.0 ? 1 : 0), -60);
@@ -131,13 +131,6 @@ TEST(File, ScatterStraysSoFar) {
   EXPECT_NEAR(std::ranges::max(heard), 1.3, 0.015);
 }
 
-double largest_step(const Signal& signal) {
-  double step = 0;
-  for (size_t i = 1; i < signal.size(); ++i)
-    step = std::max<double>(step, std::abs(signal[i] - signal[i - 1]));
-  return step;
-}
-
 TEST(File, ChangingFileOrSourceDoesNotClick) {
   Rig rig({{"source", pick(Source::file)}, {"frequency", 100}, {"root", 100}});
   make_seamless(rig);
@@ -153,7 +146,6 @@ TEST(File, ChangingFileOrSourceDoesNotClick) {
   }
   EXPECT_GT(largest_step(sound), 0.9 * two_pi * 100 / rate);
   EXPECT_LT(largest_step(sound), 1.2 * two_pi * 100 / rate);
-  EXPECT_EQ(rig.violations, 0);
 }
 
 TEST(Input, PositionIsADelay) {
