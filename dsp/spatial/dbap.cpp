@@ -13,6 +13,7 @@ Dbap::Dbap(std::span<const Direction> speakers, double rolloff, double blur)
 
 void Dbap::pan(Direction source, double spread, std::span<float> gains) const {
   const Cartesian place = to_cartesian(source);
+  // Full spread is a blur so large that every speaker is equally far.
   const double blur = blur_ + spread / std::max(1 - spread, 1e-6);
   for (size_t k = 0; k < gains.size(); ++k) {
     const Cartesian way = speakers_[k] - place;
@@ -22,7 +23,7 @@ void Dbap::pan(Direction source, double spread, std::span<float> gains) const {
   const float nearest = std::ranges::min(gains);
   for (float& gain : gains) {
     gain = std::pow(nearest / gain, exponent_);
-    if (gain < 1e-5F) gain = 0;
+    if (gain < 1e-5F) gain = 0;  // 100 dB down is not worth mixing.
   }
   normalise_power(gains);
 }

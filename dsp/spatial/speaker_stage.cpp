@@ -169,16 +169,15 @@ class SpeakerStage final : public Voice {
 
 Interface speaker_interface(const Rig& rig) {
   const auto buses = static_cast<int>(rig.buses.size());
-  Interface interface {
-    .inputs = numbered(buses), .outputs = numbered(rig.outputs),
-    .parameters = {number("test", {0, 1, 0, "", Curve::squared},
-                          "The level of pink noise that walks the speakers, one each second. 1 is -20 dBFS."),
-                   integer("hold", {0, static_cast<float>(buses), 0},
-                           "Keeps the test signal on this channel. With 0 it walks.")},
-    .notices = {
-      {"testing", "The channel on which a burst of the test signal starts."}
-    }
-  };
+  Interface interface;
+  interface.inputs = numbered(buses);
+  interface.outputs = numbered(rig.outputs);
+  interface.parameters = {
+      number("test", {0, 1, 0, "", Curve::squared},
+             "The level of pink noise that walks the speakers, one each second. 1 is -20 dBFS."),
+      integer("hold", {0, static_cast<float>(buses), 0},
+              "Keeps the test signal on this channel. With 0 it walks.")};
+  interface.notices = {{"testing", "The channel on which a burst of the test signal starts."}};
   for (const int k : channels_in_use(rig)) {
     const Rig::Channel& channel = rig.buses[k];
     const std::string number_text = std::to_string(k + 1);

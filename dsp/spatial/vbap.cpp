@@ -10,6 +10,8 @@ namespace {
 constexpr double widest_pair = 160;
 /// A pole is open unless a speaker stands this far above or below the horizon.
 constexpr double open_pole = 25;
+/// A speaker this far above or below the horizon fills no gap in it.
+constexpr double overhead = 80;
 /// Gains under this are rounding errors: without them a source on a speaker uses that speaker alone.
 constexpr double negligible = 1e-6;
 
@@ -18,7 +20,7 @@ std::vector<Cartesian> gap_fillers(std::span<const Cartesian> points) {
   std::vector<double> azimuths;
   for (const Cartesian& point : points) {
     const Direction direction = from_cartesian(point.x, point.y, point.z);
-    if (std::abs(direction.elevation) < 80) azimuths.push_back(direction.azimuth);
+    if (std::abs(direction.elevation) < overhead) azimuths.push_back(direction.azimuth);
   }
   if (azimuths.empty()) return {unit_vector({0}), unit_vector({120}), unit_vector({-120})};
   std::ranges::sort(azimuths);

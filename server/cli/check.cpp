@@ -9,6 +9,7 @@
 #include "server/control/stage.hpp"
 #include "server/exchange/pmlib.hpp"
 #include "server/instruments/mapping.hpp"
+#include "server/instruments/spatial/layout.hpp"
 
 namespace tutti::cli {
 namespace {

@@ -4,6 +4,7 @@
 #include "server/base/limits.hpp"
 #include "server/cli/terminal.hpp"
 #include "server/instruments/assembly/ready.hpp"
+#include "server/instruments/spatial/layout.hpp"
 
 namespace tutti::cli {
 namespace {

@@ -7,6 +7,7 @@ import pytest
 
 import sound
 from harness import ROOT
+from http_clients import open_websocket
 
 TONE = {"version": 1, "modes": {"freq": [500], "t60": [1000]}}
 NOISE = {"version": 1, "noise": {"outputs": 1}}
@@ -94,6 +95,24 @@ def test_the_subwoofer_gets_the_bass_wherever_the_source_is(tutti):
     samples = played(tutti, "--layout", "5-1", moves=moves, instrument=two, seconds=1)
     assert sorted(sound.peaks(samples[9600:, 4], floor=-40)) == pytest.approx([40, 2000], abs=0.1)
     assert sound.peaks(samples[9600:, 3], floor=-40) == pytest.approx([40], abs=0.1)
+
+
+@pytest.mark.parametrize("managed", [False, True])
+def test_a_monitor_hears_the_bass_once_whichever_speakers_play_it(tutti, serve, managed):
+    speakers = [{"azimuth": 30}, {"azimuth": -30}, {"subwoofer": True}, {"subwoofer": True}]
+    server = serve(*layout(tutti, *speakers, bassManagement=managed))
+    client = server.client()
+    client.do("/graph/add", "v", {"version": 1, "modes": {"freq": [40], "t60": [1000]}}, {"aed": [0, 0]})
+    client.do("/voice/v/strike", 0.7)
+
+    def level(**mix):
+        socket = open_websocket(server, "/api/monitor", skip_utf8_validation=True)
+        socket.send(json.dumps({"format": "float32", **mix}))
+        packets = [socket.recv() for _ in range(40)][20:]
+        socket.close()
+        return sound.peak(np.concatenate([np.frombuffer(packet[4:], "<f4") for packet in packets]))
+
+    assert sound.decibels(level() / level(master=0, outputs={"v": 1})) == pytest.approx(0, abs=4)
 
 
 def test_the_test_signal_walks_the_speakers(tutti):

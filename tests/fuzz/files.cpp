@@ -7,6 +7,7 @@
 #include "server/exchange/pmlib.hpp"
 #include "server/instruments/assembly/ready.hpp"
 #include "server/instruments/mapping.hpp"
+#include "server/instruments/spatial/layout.hpp"
 #include "tests/fuzz/targets.hpp"
 
 namespace tutti::fuzz {

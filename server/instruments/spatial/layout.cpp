@@ -8,22 +8,22 @@
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/instruments/spatial/iem.hpp"
-#include "server/instruments/spatial/room.hpp"
 
 namespace tutti::instruments {
 namespace {
 
 using dsp::spatial::Rig;
 
+constexpr double nearest_metres = 0.1;
 constexpr double farthest_metres = 200;
 constexpr double longest_delay_ms = 1000;
 /// Directions closer than this, in degrees, are the same to a panner.
 constexpr double same_direction = 0.5;
 constexpr size_t imaginary_speakers = 32;
-constexpr int library_depth = 8;
 
 dsp::Direction place_of(const proto::Speaker& speaker, bool by_distance) {
-  const double nearest = by_distance || speaker.subwoofer() ? 0 : 0.1;
+  // A speaker in the very middle has no direction to be panned by.
+  const double nearest = by_distance || speaker.subwoofer() ? 0 : nearest_metres;
   if (speaker.xyz().empty()) {
     if (!speaker.has_azimuth() && !speaker.has_elevation() && !speaker.subwoofer()) {
       throw Error("needs an azimuth, or xyz");
@@ -71,6 +71,7 @@ class SpeakerList {
 
  private:
   int claim_channel(const proto::Speaker& given, const std::string& label) {
+    // Channels count from 1 in a document, and from 0 in a Layout.
     const int next = layout_.speakers.empty() ? 1 : layout_.speakers.back().channel + 2;
     const auto channel = static_cast<int>(
         require_range("channel", given.has_channel() ? given.channel() : next, 1, limits::channels));
@@ -139,7 +140,7 @@ proto::Layout linked(const proto::Layout& description, const Library& library, i
   rest.clear_library();
   return within("library", [&] {
     if (rest.ByteSizeLong() > 0) throw Error("cannot stand beside speakers or their settings");
-    if (depth == library_depth) throw Error("the layouts name each other in a circle");
+    if (depth == limits::instrument_depth) throw Error("the layouts name each other in a circle");
     return read_linked(library.open(Shelf::layouts, description.library()), library, depth + 1);
   });
 }

@@ -34,6 +34,9 @@ struct Layout {
   double blur = 0;
 };
 
+/// Reads and checks a layout in Tutti's own form or in IEM's. Errors name the line.
+proto::Layout read_layout(const Document& document, const Library& library);
+
 /// Follows `library`. Throws a FieldError for what is wrong.
 Layout check_layout(const proto::Layout& description, const Library& library);
 

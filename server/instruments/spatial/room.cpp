@@ -86,6 +86,11 @@ spatial::Rig ambix_rig(const RoomOptions& options) {
   return rig;
 }
 
+spatial::Rig rig_for(const Layout& layout, const RoomOptions& options) {
+  if (options.ambix > 0) return ambix_rig(options);
+  return options.binaural ? binaural_rig(layout, options) : speaker_rig(layout, options);
+}
+
 }  // namespace
 
 Room::Room(const proto::Layout* layout, const Library& library, const RoomOptions& options)
@@ -97,9 +102,7 @@ Room::Room(const proto::Layout* layout, const Library& library, const RoomOption
     speakers_.push_back(speaker.place);
     speaker_channels_.push_back(speaker.channel);
   }
-  rig_ = std::make_shared<spatial::Rig>(ambisonic_         ? ambix_rig(options)
-                                        : options.binaural ? binaural_rig(checked, options)
-                                                           : speaker_rig(checked, options));
+  rig_ = std::make_shared<spatial::Rig>(rig_for(checked, options));
   const bool by_distance = checked.by_distance && !ambisonic_;
   if (ambisonic_) {
     panner_ = std::make_shared<spatial::Ambix>();
@@ -128,10 +131,15 @@ std::vector<int> Room::subwoofer_channels() const {
 
 std::vector<std::array<float, 2>> Room::stereo_fold() const {
   std::vector<std::array<float, 2>> fold(channels());
-  if (ambisonic_ || !rig_->ears.empty()) {
+  if (ambisonic_) {
     // W and Y make two cardioids, back to back.
-    fold[0] = ambisonic_ ? std::array{0.5F, 0.5F} : std::array{1.F, 0.F};
-    fold[1] = ambisonic_ ? std::array{0.5F, -0.5F} : std::array{0.F, 1.F};
+    fold[0] = {0.5F, 0.5F};
+    fold[1] = {0.5F, -0.5F};
+    return fold;
+  }
+  if (!rig_->ears.empty()) {
+    fold[0] = {1, 0};
+    fold[1] = {0, 1};
     return fold;
   }
   double widest = 1e-3;
@@ -143,6 +151,11 @@ std::vector<std::array<float, 2>> Room::stereo_fold() const {
     const double right = (1 + to_cartesian(speakers_[k]).x / widest) / 2;
     fold[speaker_channels_[k]] = {static_cast<float>(std::sqrt(power * (1 - right))),
                                   static_cast<float>(std::sqrt(power * right))};
+  }
+  // Bass management leaves the bass in the subwoofers alone. Without it they would double the others' bass.
+  if (rig_->bass_management) {
+    for (const int channel : subwoofer_channels())
+      fold[channel].fill(static_cast<float>(std::sqrt(power / 2)));
   }
   return fold;
 }

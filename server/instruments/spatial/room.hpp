@@ -25,9 +25,6 @@ struct RoomOptions {
   std::filesystem::path sofa;  ///< The head for `binaural`. Empty is libmysofa's default.
 };
 
-/// Reads and checks a layout in Tutti's own form or in IEM's. Errors name the line.
-proto::Layout read_layout(const Document& document, const Library& library);
-
 /// The speakers, and the gains that put a sound among them. Gains are for the buses, which the speaker stage
 /// turns into the device's channels. Immutable.
 class Room {
