@@ -3,7 +3,9 @@
 #include <algorithm>
 
 namespace tutti::dsp::mass {
+namespace {
 
+/// The force of a drawn curve: straight between its knots, and level beyond them.
 double force_at(std::span<const Knot> curve, double at) {
   if (at <= curve.front().at) return curve.front().force;
   if (!(at < curve.back().at)) return curve.back().force;
@@ -13,11 +15,13 @@ double force_at(std::span<const Knot> curve, double at) {
   return below.force + (above->force - below.force) * (at - below.at) / (above->at - below.at);
 }
 
-Bonds::Bonds(const Network& network, Layout layout) : curves_(network.curves) {
+}  // namespace
+
+Bonds::Bonds(const Network& network, Tiling tiling) : curves_(network.curves) {
   for (const Link& link : network.links) {
     if (link.law == Link::Law::linear) continue;
     if (parts_.empty() || parts_.back().link.from != link.from || parts_.back().link.to != link.to) {
-      bonds_.push_back({layout.slot(link.from), layout.slot(link.to), network.points[link.from].m,
+      bonds_.push_back({tiling.slot(link.from), tiling.slot(link.to), network.points[link.from].m,
                         network.points[link.to].m});
     }
     ++bonds_.back().parts;

@@ -8,9 +8,6 @@
 
 namespace tutti::dsp::mass {
 
-/// The force of a drawn curve: straight between its knots, and level beyond them.
-double force_at(std::span<const Knot> curve, double at);
-
 /// The nonlinear links. Those that follow each other between the same two points make one bond, whose
 /// forces are summed before they act: a sticking device's opposite frictions then cancel exactly.
 class Bonds {
@@ -26,7 +23,7 @@ class Bonds {
     double force = 0;
   };
 
-  Bonds(const Network& network, Layout layout);
+  Bonds(const Network& network, Tiling tiling);
 
   /// Takes the present values of the quantities.
   void update(const Formulas& formulas);

@@ -31,15 +31,17 @@ class Formulas {
 
   Quantity constant(double value);
   Quantity parameter(double initial);
+  /// A number that is 0 until the simulation assigns it.
+  Quantity blank() { return append({Operation::constant, true}, 0); }
   Quantity combine(Operation operation, Quantity left, Quantity right);
 
   double operator[](Quantity quantity) const { return values_[quantity]; }
-  /// Whether it depends on a parameter.
+  /// Whether it depends on a parameter or a blank.
   bool live(Quantity quantity) const { return nodes_[quantity].live; }
-  size_t size() const { return values_.size(); }
 
-  /// Real-time safe. What depends on the parameter follows at the next `update`.
+  /// Real-time safe. What depends on the value follows at the next `update`.
   void set(int parameter, double value) { values_[parameters_[parameter]] = value; }
+  void assign(Quantity blank, double value) { values_[blank] = value; }
   void update();
 
   /// Bounds on every quantity while each parameter stays in its range; NaN where it may be undefined.

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace tutti::dsp::mass {
 
@@ -10,6 +12,9 @@ class Lag {
  public:
   /// A step is nine tenths done after `samples`.
   explicit Lag(double samples) : speed_(-std::expm1(-4 / samples)) {}
+
+  /// The height of the pulse that a unit impulse becomes.
+  static double impulse_peak(double samples) { return std::min(1.0, 4 / (std::numbers::e * samples)); }
 
   double operator()(double target) {
     first_ += speed_ * (target - first_);

@@ -17,6 +17,7 @@ struct Point {
   Quantity velocity = 0;
   Quantity swing = 0;
   Quantity swing_rate = 0;  ///< Radians a sample.
+  Quantity offset = 0;      ///< A blank for where position inputs hold it at the start, if any do.
 
   bool fixed() const { return m == 0; }
 };

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
 
 #include "dsp/core/filters.hpp"
 #include "dsp/mass/lag.hpp"
@@ -17,8 +16,7 @@ class Driver {
   explicit Driver(const Input& input)
       : gain_(input.gain),
         scale_(input.scale),
-        // A Lag's answer to a unit impulse peaks at 4 / (e duration).
-        strike_(input.strike * (input.moves ? std::numbers::e * input.duration / 4 : 1)),
+        strike_(input.moves ? input.strike / Lag::impulse_peak(input.duration) : input.strike),
         pulse_(input.duration),
         glide_(input.glide),
         settling_(static_cast<int64_t>(12 * std::max(input.duration, input.glide)) + 1) {}
@@ -65,7 +63,9 @@ class Driver {
 class Leveller {
  public:
   Leveller(double gain, double rate)
-      : gain_(gain), release_(std::exp(-1 / rate)), blockers_{DcBlocker(rate), DcBlocker(rate)} {}
+      : gain_(gain),
+        release_(std::exp(-1 / (release_seconds * rate))),
+        blockers_{DcBlocker(rate), DcBlocker(rate)} {}
 
   double operator()(double in) {
     const double out = gain_ * blockers_[1](blockers_[0](in));
@@ -79,6 +79,8 @@ class Leveller {
   }
 
  private:
+  static constexpr double release_seconds = 1;
+
   double gain_;
   double release_;
   std::array<DcBlocker, 2> blockers_;

@@ -14,16 +14,16 @@ constexpr double mover_seconds = 0.01;
 Simulation::Simulation(const Network& network, double rate)
     : formulas_(network.formulas),
       points_(network.points),
-      layout_(points_.size()),
-      state_(layout_),
-      springs_(network, layout_, formulas_),
-      bonds_(network, layout_),
+      tiling_(points_.size()),
+      state_(tiling_),
+      springs_(network, tiling_, formulas_),
+      bonds_(network, tiling_),
       drives_(network.inputs.size()) {
   add_movers(network, rate);
   for (int i = 0; i < std::ssize(network.inputs); ++i) {
     if (network.inputs[i].moves) continue;
     for (const int point : network.inputs[i].points) {
-      pushes_.push_back({i, layout_.slot(point), points_[point].m});
+      pushes_.push_back({i, tiling_.slot(point), points_[point].m});
     }
   }
   for (const Output& output : network.outputs) gauges_.push_back(gauge_of(network, output));
@@ -41,23 +41,23 @@ void Simulation::add_movers(const Network& network, double rate) {
     const Point& point = points_[i];
     const bool moves = formulas_.live(point.x) || point.velocity != 0 || point.swing != 0;
     if (!point.fixed() || !(moves || inputs_of.contains(i))) continue;
-    movers_.push_back({layout_.slot(i), point, inputs_of[i], lag, lag, lag});
+    movers_.push_back({tiling_.slot(i), point, inputs_of[i], lag, lag, lag});
   }
 }
 
 Simulation::Gauge Simulation::gauge_of(const Network& network, const Output& output) const {
   std::vector<int> slots;
   slots.reserve(output.points.size());
-  for (const int point : output.points) slots.push_back(layout_.slot(point));
+  for (const int point : output.points) slots.push_back(tiling_.slot(point));
   if (output.reads == Output::Reads::position) return {.positions = slots};
   if (output.reads == Output::Reads::velocity) return {.velocities = slots};
 
-  std::vector<int> felt(layout_.slots());
+  std::vector<int> felt(tiling_.slots());
   for (const int slot : slots) felt[slot] = 1;
   Gauge gauge;
   for (Link link : network.links) {
-    link.from = layout_.slot(link.from);
-    link.to = layout_.slot(link.to);
+    link.from = tiling_.slot(link.from);
+    link.to = tiling_.slot(link.to);
     if (link.law != Link::Law::linear || felt[link.from] == felt[link.to]) continue;
     if (felt[link.from]) std::swap(link.from, link.to);
     gauge.links.push_back(link);
@@ -77,15 +77,18 @@ void Simulation::update() {
 }
 
 void Simulation::reset() {
+  for (const Mover& mover : movers_) {
+    if (mover.point.offset != 0) formulas_.assign(mover.point.offset, offset_of(mover));
+  }
   update();
   for (int i = 0; i < std::ssize(points_); ++i) {
-    const int slot = layout_.slot(i);
+    const int slot = tiling_.slot(i);
     state_.now.x[slot] = formulas_[points_[i].x];
     state_.now.v[slot] = formulas_[points_[i].velocity];
   }
   // A blow-up spreads to the slots that hold no point, as 0 times infinity.
-  for (int i = static_cast<int>(points_.size()); i < layout_.slots(); ++i) {
-    state_.now.x[layout_.slot(i)] = state_.now.v[layout_.slot(i)] = 0;
+  for (int i = static_cast<int>(points_.size()); i < tiling_.slots(); ++i) {
+    state_.now.x[tiling_.slot(i)] = state_.now.v[tiling_.slot(i)] = 0;
   }
   for (Mover& mover : movers_) {
     mover.x.reset(formulas_[mover.point.x]);
@@ -114,14 +117,14 @@ void Simulation::move(Mover& mover) {
 }
 
 void Simulation::place(int point, double position, double velocity) {
-  state_.now.x[layout_.slot(point)] = position;
-  state_.now.v[layout_.slot(point)] = velocity;
+  state_.now.x[tiling_.slot(point)] = position;
+  state_.now.v[tiling_.slot(point)] = velocity;
   bonds_.measure(state_.now);
 }
 
 double Simulation::top_speed() const {
   double top = 0;
-  for (int slot = 0; slot < layout_.slots(); ++slot) top = std::max(top, std::abs(state_.now.v[slot]));
+  for (int slot = 0; slot < tiling_.slots(); ++slot) top = std::max(top, std::abs(state_.now.v[slot]));
   return top;
 }
 

@@ -30,8 +30,8 @@ class Simulation {
 
   /// An output before its gain.
   double read(int output) const;
-  double position(int point) const { return state_.now.x[layout_.slot(point)]; }
-  double velocity(int point) const { return state_.now.v[layout_.slot(point)]; }
+  double position(int point) const { return state_.now.x[tiling_.slot(point)]; }
+  double velocity(int point) const { return state_.now.v[tiling_.slot(point)]; }
   double top_speed() const;
 
   const Formulas& formulas() const { return formulas_; }
@@ -74,7 +74,7 @@ class Simulation {
 
   Formulas formulas_;
   std::vector<Point> points_;
-  Layout layout_;
+  Tiling tiling_;
   State state_;
   Springs springs_;
   Bonds bonds_;

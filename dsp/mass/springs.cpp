@@ -19,13 +19,13 @@ struct Pull {
   Quantity m;
 };
 
-std::vector<std::vector<Pull>> pulls_by_tile(const Network& network, Layout layout) {
-  std::vector<std::vector<Pull>> pulls(layout.tiles());
+std::vector<std::vector<Pull>> pulls_by_tile(const Network& network, Tiling tiling) {
+  std::vector<std::vector<Pull>> pulls(tiling.tiles());
   const auto add = [&](const Link& link, int point, int other) {
     if (network.points[point].fixed()) return;
-    const int slot = layout.slot(point);
+    const int slot = tiling.slot(point);
     const int lane = slot % tile;
-    const int source = other == ground ? from_ground : layout.slot(other) - lane;
+    const int source = other == ground ? from_ground : tiling.slot(other) - lane;
     pulls[slot / tile].push_back({source, lane, link.k, link.z, network.points[point].m});
   };
   for (const Link& link : network.links) {
@@ -58,7 +58,7 @@ class Quotients {
 
 }  // namespace
 
-Springs::Springs(const Network& network, Layout layout, Formulas& formulas) {
+Springs::Springs(const Network& network, Tiling tiling, Formulas& formulas) {
   std::map<Recipe, int> rows;
   const auto row_of = [&](const Recipe& recipe) {
     const auto [found, fresh] = rows.try_emplace(recipe, static_cast<int>(rows.size()));
@@ -72,7 +72,7 @@ Springs::Springs(const Network& network, Layout layout, Formulas& formulas) {
 
   Quotients quotients(formulas);
   int slot = 0;
-  for (const std::vector<Pull>& pulls : pulls_by_tile(network, layout)) {
+  for (const std::vector<Pull>& pulls : pulls_by_tile(network, tiling)) {
     std::map<int, Recipe> recipes;
     for (const Pull& pull : pulls) {
       Recipe& recipe = recipes[pull.source];

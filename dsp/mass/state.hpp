@@ -10,9 +10,9 @@ inline constexpr int tile = 8;
 
 /// Where the points lie in memory. They are dealt out down the lanes, so that a chain's neighbours sit in
 /// the same lane of neighbouring tiles and no vector has to be shifted.
-class Layout {
+class Tiling {
  public:
-  explicit Layout(size_t points) : tiles_(static_cast<int>((points + tile - 1) / tile)) {}
+  explicit Tiling(size_t points) : tiles_(static_cast<int>((points + tile - 1) / tile)) {}
 
   int tiles() const { return tiles_; }
   int slots() const { return tiles_ * tile; }
@@ -37,10 +37,10 @@ struct Frame {
 /// The present frame and the one being worked out.
 class State {
  public:
-  explicit State(Layout layout) {
+  explicit State(Tiling tiling) {
     // A quarter of a page apart: a load waits for a store whose address ends in the same 12 bits.
     constexpr size_t page = 512;
-    const size_t stride = (layout.slots() + page - 1) / page * page + page / 4;
+    const size_t stride = (tiling.slots() + page - 1) / page * page + page / 4;
     storage_.resize(4 * stride + 2 * size_t{tile});
     void* start = &storage_[tile];
     size_t room = 2 * sizeof(double) * tile;

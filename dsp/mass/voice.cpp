@@ -8,10 +8,15 @@ namespace {
 
 /// Gliding parameters reach the network in steps of this many frames.
 constexpr int glide_frames = 16;
+/// How often it looks whether it may sleep.
 constexpr int check_frames = 2048;
 constexpr double restart_seconds = 0.005;
 constexpr float inaudible = 1e-6F;
+/// Networks come in any scale, so one is still once its speed is this share of its fastest so far. That
+/// threshold is kept above the noise of rounding, and below a speed that would soon reach something.
+constexpr double still_share = 1e-6;
 constexpr double rounding_speed = 1e-14;
+constexpr double creeping_speed = 1e-9;
 /// Parted carriers wait this many thresholds away, where no vibration reaches them.
 constexpr double parking_distance = 1000;
 
@@ -30,7 +35,8 @@ MassVoice::MassVoice(const Network& network, double rate)
       carriers_(network.carriers),
       shown_(network.shown),
       fade_(rate, 1, restart_seconds),
-      waiting_strikes_(network.inputs.size()) {
+      waiting_strikes_(network.inputs.size()),
+      waiting_moves_(network.carriers.size()) {
   for (const double glide : network.glides) parameters_.emplace_back(rate, 0, glide);
   for (const Input& input : network.inputs) drivers_.emplace_back(input);
   for (const Output& output : network.outputs) levellers_.emplace_back(output.gain, rate);
@@ -47,18 +53,21 @@ void MassVoice::set(int parameter, const Values& values) {
     case Control::Action::hold:
       return drivers_[target].hold(values[0]);
     case Control::Action::strike:
-      if (fade_.target() != 0) return drivers_[target].strike(values[0]);
+      if (!restarting()) return drivers_[target].strike(values[0]);
       waiting_strikes_[target] += values[0];
       return;
     case Control::Action::join:
     case Control::Action::part:
-      return move_carriers(carriers_[target], action == Control::Action::join);
+      if (!restarting()) return move_carriers(carriers_[target], action);
+      waiting_moves_[target] = action;
+      return;
     case Control::Action::restart:
       return silent ? restart() : fade_.set(0);
   }
 }
 
-void MassVoice::move_carriers(const Carriers& carriers, bool join) {
+void MassVoice::move_carriers(const Carriers& carriers, Control::Action action) {
+  const bool join = action == Control::Action::join;
   const double parked =
       std::min(simulation_.position(carriers.hosts[0]), simulation_.position(carriers.hosts[1])) -
       parking_distance * simulation_.formulas()[carriers.s];
@@ -70,7 +79,8 @@ void MassVoice::move_carriers(const Carriers& carriers, bool join) {
 }
 
 void MassVoice::reset() {
-  std::fill(waiting_strikes_.begin(), waiting_strikes_.end(), 0.F);
+  std::ranges::fill(waiting_strikes_, 0.F);
+  std::ranges::fill(waiting_moves_, std::nullopt);
   until_glide_ = 0;
   restart();
 
@@ -93,6 +103,10 @@ void MassVoice::restart() {
     if (waiting_strikes_[i] != 0) drivers_[i].strike(std::exchange(waiting_strikes_[i], 0.F));
   }
   simulation_.reset();
+  for (size_t i = 0; i < carriers_.size(); ++i) {
+    if (const auto action = std::exchange(waiting_moves_[i], std::nullopt))
+      move_carriers(carriers_[i], *action);
+  }
   watcher_.update(simulation_.formulas());
   for (int i = 0; i < std::ssize(levellers_); ++i) levellers_[i].reset(simulation_.read(i));
   fade_.set(1);
@@ -150,7 +164,7 @@ void MassVoice::process(const Block& block) {
     done += length;
     until_glide_ -= length;
   }
-  if (fade_.target() == 0) fade_to_restart(block);
+  if (restarting()) fade_to_restart(block);
   watcher_.report(block.frames, block.notices);
   check_stillness(block);
 }
@@ -169,12 +183,12 @@ void MassVoice::check_stillness(const Block& block) {
   if (until_check_ > 0) return;
   until_check_ = check_frames;
 
-  // Silence is not enough: a mass may be on its way to a string. Networks come in any scale, so "still" is
-  // set against the fastest motion so far, and kept above the noise of rounding.
+  // Silence is not enough: a mass may be on its way to a string.
   const double speed = simulation_.top_speed();
   top_speed_ = std::max(top_speed_, speed);
-  const bool still =
-      !heard_ && speed < std::clamp(1e-6 * top_speed_, rounding_speed, 1e-9) && !watcher_.has_news();
+  const bool still = !heard_ &&
+                     speed < std::clamp(still_share * top_speed_, rounding_speed, creeping_speed) &&
+                     !watcher_.has_news();
   still_checks_ = still ? still_checks_ + 1 : 0;
   heard_ = false;
 }

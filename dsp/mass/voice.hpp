@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "dsp/core/smoothed.hpp"
@@ -25,8 +26,9 @@ class MassVoice final : public Voice {
   /// A slow oscillator stands still for a moment at each turn, but not at two checks in a row.
   static constexpr int still_checks_to_sleep = 2;
 
+  bool restarting() const { return fade_.target() == 0; }
   void restart();
-  void move_carriers(const Carriers& carriers, bool join);
+  void move_carriers(const Carriers& carriers, Control::Action action);
   void follow_parameters();
   void render(const Block& block, int begin, int end);
   void fade_to_restart(const Block& block);
@@ -41,8 +43,11 @@ class MassVoice final : public Voice {
   std::vector<Driver> drivers_;
   std::vector<Leveller> levellers_;
 
-  Smoothed fade_;                       ///< On its way to 0 before a restart.
-  std::vector<float> waiting_strikes_;  ///< Sent during that fade, and played after it.
+  Smoothed fade_;  ///< On its way to 0 before a restart.
+  /// Triggers sent during that fade are played after it: a velocity for each input, and a join or a part for
+  /// each pair of carriers.
+  std::vector<float> waiting_strikes_;
+  std::vector<std::optional<Control::Action>> waiting_moves_;
   int until_glide_ = 0;
   int until_check_ = 0;
   int still_checks_ = 0;

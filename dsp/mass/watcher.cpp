@@ -7,9 +7,9 @@
 namespace tutti::dsp::mass {
 
 Watcher::Watcher(const Network& network, double rate) : rate_(rate) {
-  const Layout layout(network.points.size());
+  const Tiling tiling(network.points.size());
   const auto zone_of = [&](const Link& link) {
-    Zone zone{layout.slot(link.from), layout.slot(link.to), link.s, link.law == Link::Law::contact};
+    Zone zone{tiling.slot(link.from), tiling.slot(link.to), link.s, link.law == Link::Law::contact};
     if (!zone.contact)
       zone.knots = {network.curves[link.curve].front().at, network.curves[link.curve].back().at};
     return zone;
@@ -59,8 +59,6 @@ void Watcher::report(int frames, Notices& notices) {
   }
 }
 
-bool Watcher::has_news() const {
-  return std::any_of(subjects_.begin(), subjects_.end(), [](const Subject& s) { return s.changed; });
-}
+bool Watcher::has_news() const { return std::ranges::any_of(subjects_, &Subject::changed); }
 
 }  // namespace tutti::dsp::mass

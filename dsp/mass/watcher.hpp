@@ -33,13 +33,14 @@ class Watcher {
   bool has_news() const;
 
  private:
+  /// Where one link holds.
   struct Zone {
     int from = 0;  ///< Slots.
     int to = 0;
     Quantity s = 0;
     bool contact = false;
-    Interval knots;
-    Interval reach;
+    Interval knots;  ///< A curve's first and last, in units of `s`.
+    Interval reach;  ///< The distances at which it holds.
   };
   struct Subject {
     std::array<Zone, 2> zones;

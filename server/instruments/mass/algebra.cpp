@@ -3,8 +3,7 @@
 #include <cctype>
 #include <charconv>
 
-#include "server/base/error.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 
 namespace tutti::instruments::mass {
 namespace {
@@ -117,10 +116,7 @@ void Algebra::add_parameter(const std::string& name, double initial) {
 
 Term Algebra::parameter(std::string_view name) {
   if (const auto found = parameters_.find(name); found != parameters_.end()) return {this, found->second};
-  std::vector<std::string> names;
-  names.reserve(parameters_.size());
-  for (const auto& entry : parameters_) names.push_back(entry.first);
-  throw Error("there is no parameter \"{}\"{}", printable(name), did_you_mean(name, names));
+  throw no_such("parameter", name, names_of(parameters_, key_of));
 }
 
 Term Algebra::combine(Operation operation, Term left, Term right) {

@@ -3,6 +3,7 @@
 #include "dsp/core/filters.hpp"
 #include "proto/mass.pb.h"
 #include "server/base/error.hpp"
+#include "server/instruments/mass/entry.hpp"
 #include "server/instruments/mass/modules.hpp"
 
 namespace tutti::instruments::mass {
@@ -13,12 +14,12 @@ using dsp::pi;
 
 constexpr double default_decay = 4;
 constexpr double default_damping = 0.05;
-
 constexpr Interval decays{1e-4, 1e9};
 
 /// A mode obeys x⁺ = (2 - k - z) x - (1 - z) x⁻, so it shrinks by sqrt(1 - z) each sample. These two solve
 /// that exactly, at the voice's own rate.
 Term mode_friction(Entry& entry, const std::string& decay, double rate) {
+  // 1 - z is the square of that, and 60 dB are a millionth of the power.
   return 1 - pow(1e-6, 1 / rate / entry.knob("decay", decay, decays, default_decay, decays.high));
 }
 
@@ -44,6 +45,7 @@ void tie_oscillator(Workbench& bench, Entry& entry, const proto::Mass::Point& gi
 
 /// The lowest mode's stiffness over that of one link.
 double lowest_mode(Body::Shape shape, Group group) {
+  // Of a chain on which half a wave spans so many links.
   const auto chain = [](double half_wave) { return std::pow(2 * std::sin(pi / (2 * half_wave)), 2); };
   switch (shape) {
     case Body::SHAPE_OPEN_STRING:
@@ -91,11 +93,19 @@ Material material_of(Workbench& bench, Entry& entry, const Body& body, Term m, d
   return material;
 }
 
+Figure::Shape figure_of(Body::Shape shape) {
+  if (shape == Body::SHAPE_MESH) return Figure::Shape::grid;
+  return shape == Body::SHAPE_RING ? Figure::Shape::ring : Figure::Shape::line;
+}
+
+unsigned fewest_masses(Body::Shape shape) {
+  if (shape == Body::SHAPE_RING) return 3;
+  return shape == Body::SHAPE_FREE_STRING ? 2 : 1;
+}
+
 Group group_of(const Workbench& bench, const Entry& entry, const Body& body) {
   const bool mesh = body.shape() == Body::SHAPE_MESH;
-  const unsigned fewest = body.shape() == Body::SHAPE_RING          ? 3
-                          : body.shape() == Body::SHAPE_FREE_STRING ? 2
-                                                                    : 1;
+  const unsigned fewest = fewest_masses(body.shape());
   entry.forbid("masses", body.masses() < fewest, fmt::format("must be at least {}", fewest));
   entry.forbid("rows", body.has_rows() && !mesh, "is only for a mesh");
   entry.forbid("rows", body.has_rows() && body.rows() == 0, "must be at least 1");
@@ -113,9 +123,8 @@ void add_body(Workbench& bench, Entry& entry, const Body& body) {
                "is only for a string held at both ends");
   const int from = body.from().empty() ? ground : entry.point("from", body.from());
   const int to = group.mesh ? from : body.to().empty() ? ground : entry.point("to", body.to());
-  const auto figure = shape == Body::SHAPE_RING ? Figure::Shape::ring : Figure::Shape::line;
-  entry.name_points(group, group.mesh ? Figure::Shape::grid : figure,
-                    {body.draw().begin(), body.draw().end()});
+  entry.name_points(group);
+  entry.draw_points(group, figure_of(shape), {body.draw().begin(), body.draw().end()});
 
   const Term m = entry.value("m", body.m(), positive, 1);
   const Term start = body.x().empty() ? bench.start_of(from) : entry.value("x", body.x(), any_value);
@@ -165,7 +174,8 @@ void add_lone_point(Workbench& bench, Entry& entry, const proto::Mass::Point& gi
         (dsp::two_pi / bench.rate * entry.value("pitch", given.pitch(), {0, bench.rate / 2})).quantity;
   }
   const int index = bench.add_point(point);
-  entry.name_points({index}, Figure::Shape::point, {given.draw().begin(), given.draw().end()});
+  entry.name_points({index});
+  entry.draw_points({index}, Figure::Shape::point, {given.draw().begin(), given.draw().end()});
   if (oscillator) tie_oscillator(bench, entry, given, index, bench.algebra(point.m));
 }
 

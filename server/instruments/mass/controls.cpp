@@ -5,6 +5,7 @@
 #include "proto/mass.pb.h"
 #include "server/base/error.hpp"
 #include "server/base/text.hpp"
+#include "server/instruments/mass/entry.hpp"
 #include "server/instruments/mass/modules.hpp"
 
 namespace tutti::instruments::mass {
@@ -17,13 +18,23 @@ using Action = Control::Action;
 
 constexpr Interval seconds{0, 60};
 
+/// What an input has where the document says nothing.
+struct InputDefaults {
+  double gain;
+  double strike;
+  double duration;
+  double glide = 0.05;
+};
+constexpr InputDefaults force_defaults{.gain = 0.005, .strike = 0.1, .duration = 0.0005};
+constexpr InputDefaults position_defaults{.gain = 1, .strike = 1, .duration = 0.02};
+
 double number_in(std::string_view field, double value, Interval allowed) {
   return require_range(field, value, allowed.low, allowed.high);
 }
 
 float bound_of(std::string_view field, const std::string& text) {
   if (text.empty()) throw FieldError(field, "is required");
-  const auto number = parse_number(text) ? parse_number(text) : parse_pitch(text);
+  const auto number = parse_pitch(text);
   if (!number) throw FieldError(field, "must be a number or a note name, not \"{}\"", printable(text));
   return static_cast<float>(number_in(field, *number, any_value));
 }
@@ -38,6 +49,11 @@ void check_range(const dsp::Range& range) {
   }
 }
 
+dsp::Curve curve_of(const GivenParameter& given) {
+  if (given.curve() == GivenParameter::CURVE_EXPONENTIAL) return dsp::Curve::exponential;
+  return given.curve() == GivenParameter::CURVE_SQUARED ? dsp::Curve::squared : dsp::Curve::linear;
+}
+
 void add_parameter(Workbench& bench, const GivenParameter& given) {
   const std::string& name = given.name();
   within("name", [&] {
@@ -46,11 +62,8 @@ void add_parameter(Workbench& bench, const GivenParameter& given) {
       throw Error("must be a letter, then letters, digits and _, so that formulas can use it");
     }
   });
-  const dsp::Curve curve = given.curve() == GivenParameter::CURVE_EXPONENTIAL ? dsp::Curve::exponential
-                           : given.curve() == GivenParameter::CURVE_SQUARED   ? dsp::Curve::squared
-                                                                              : dsp::Curve::linear;
   const dsp::Range range{bound_of("min", given.min()), bound_of("max", given.max()),
-                         bound_of("value", given.value()), given.unit(), curve};
+                         bound_of("value", given.value()), given.unit(), curve_of(given)};
   check_range(range);
   bench.add_control(dsp::number(name, range, given.description()),
                     {Action::parameter, static_cast<int>(bench.ranges.size())});
@@ -97,35 +110,30 @@ std::vector<int> driven_points(const Workbench& bench, const GivenInput& given) 
   return points;
 }
 
-void add_input(Workbench& bench, const GivenInput& given) {
-  within("name", [&] { bench.claim_address(given.name()); });
-  const bool position = moves(given);
-  const double force = position ? 1 : bench.step * bench.step;
-  const double momentum = position ? 1 : bench.step;
+dsp::mass::Input input_of(const Workbench& bench, const GivenInput& given) {
+  const InputDefaults& absent = moves(given) ? position_defaults : force_defaults;
+  // From a document's units to this rate's. A distance is the same in both.
+  const double step = moves(given) ? 1 : bench.step;
+  // A Lag needs a length above 0, and one this short passes its input unchanged.
   const auto samples = [&](std::string_view field, double time) {
     return std::max(number_in(field, time, seconds) * bench.rate, 0.01);
   };
-  const auto index = static_cast<int>(bench.network.inputs.size());
-  bench.network.inputs.push_back({
-      .moves = position,
+  return {
+      .moves = moves(given),
       .points = driven_points(bench, given),
-      .gain = force * number_in("gain",
-                                given.has_gain() ? given.gain()
-                                : position       ? 1
-                                                 : 0.005,
-                                any_value),
-      .strike = momentum * number_in("strike",
-                                     given.has_strike() ? given.strike()
-                                     : position         ? 1
-                                                        : 0.1,
-                                     any_value),
-      .duration = samples("duration", given.has_duration() ? given.duration()
-                                      : position           ? 0.02
-                                                           : 0.0005),
-      .scale = force,
-      .glide = samples("glide", given.has_glide() ? given.glide() : 0.05),
-  });
+      .gain = step * step * number_in("gain", given.has_gain() ? given.gain() : absent.gain, any_value),
+      .strike = step * number_in("strike", given.has_strike() ? given.strike() : absent.strike, any_value),
+      .duration = samples("duration", given.has_duration() ? given.duration() : absent.duration),
+      .scale = step * step,
+      .glide = samples("glide", given.has_glide() ? given.glide() : absent.glide),
+  };
+}
 
+void add_input(Workbench& bench, const GivenInput& given) {
+  within("name", [&] { bench.claim_address(given.name()); });
+  const bool position = moves(given);
+  const auto index = static_cast<int>(bench.network.inputs.size());
+  bench.network.inputs.push_back(input_of(bench, given));
   bench.interface.inputs.push_back(given.name());
   if (index == 0) bench.add_control(dsp::trigger("strike", "Strikes the first input."), {Action::strike, 0});
   bench.add_control(
@@ -167,14 +175,16 @@ void add_handles(Workbench& bench, const proto::Mass& description) {
   for (int i = 0; i < description.inputs_size(); ++i) {
     const GivenInput& given = description.inputs(i);
     if (!moves(given)) continue;
-    const double start = within(element("inputs", i), [&] { return held_range(given).initial; });
     if (given.points().empty()) {
-      const int point = bench.add_point({});
-      Entry(bench, "inputs", i, given.name()).name_points({point}, Figure::Shape::point);
-      bench.offsets[point] = start;
+      const int point = bench.add_point({.offset = bench.network.formulas.blank()});
+      Entry entry(bench, "inputs", i, given.name());
+      entry.name_points({point});
+      entry.draw_points({point}, Figure::Shape::point);
     }
+    // What is wrong with these is told by add_inputs, once every point has its name.
     for (const std::string& name : given.points()) {
-      if (bench.directory.contains(name)) bench.offsets[bench.directory.find(name)] += start;
+      if (!bench.directory.contains(name)) continue;
+      bench.network.points[bench.directory.find(name)].offset = bench.network.formulas.blank();
     }
   }
 }

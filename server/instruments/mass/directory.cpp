@@ -1,10 +1,8 @@
 #include "server/instruments/mass/directory.hpp"
 
 #include <cmath>
-#include <vector>
 
-#include "server/base/error.hpp"
-#include "server/base/text.hpp"
+#include "server/base/lookup.hpp"
 
 namespace tutti::instruments::mass {
 namespace {
@@ -34,12 +32,7 @@ int Directory::find(std::string_view reference) const {
   const size_t mark = reference.find_first_of(".@");
   const std::string_view name = reference.substr(0, mark);
   const auto found = groups_.find(name);
-  if (found == groups_.end()) {
-    std::vector<std::string> names;
-    names.reserve(groups_.size());
-    for (const auto& entry : groups_) names.push_back(entry.first);
-    throw Error("there is no point or body \"{}\"{}", printable(name), did_you_mean(name, names));
-  }
+  if (found == groups_.end()) throw no_such("point or body", name, names_of(groups_, key_of));
 
   const Group& group = found->second;
   if (mark == std::string_view::npos) {

@@ -13,26 +13,42 @@ constexpr size_t most_drawn_points = 512;
 constexpr size_t most_drawn_links = 2048;
 constexpr int hidden = -1;
 constexpr float unplaced = -1;
+/// The bodies are thinned to this many points, which leaves room for the lone ones.
+constexpr double body_points = 0.8 * most_drawn_points;
 
+bool is_body(const Figure& figure) { return figure.shape != Figure::Shape::point; }
+
+/// Bodies that have no `draw` lie in bands from top to bottom, with a margin round each.
+std::vector<double> band_for(const Figure& figure, int band, int bands) {
+  const double height = 0.8 / bands;
+  const double top = 0.1 + (band + 0.1) * height;
+  const double bottom = top + 0.8 * height;
+  if (figure.shape != Figure::Shape::line) return {0.1, top, 0.9, bottom};
+  return {0.1, (top + bottom) / 2, 0.9, (top + bottom) / 2};
+}
+
+/// The least step, the same along rows and columns, that leaves one point in `thinning` of a large body.
+int stride_for(const Group& group, int thinning) {
+  const auto kept = [](int count, int stride) { return (count + stride - 1) / stride; };
+  int stride = 1;
+  while (kept(group.columns, stride) * kept(group.rows, stride) > kept(group.size(), thinning)) ++stride;
+  return stride;
+}
+
+/// Fills in a sketch, and the points that the voice shows for it.
 class Artist {
  public:
   explicit Artist(Workbench& bench) : bench_(bench), stand_in_(bench.network.points.size(), hidden) {}
 
   Sketch draw() {
-    const auto is_body = [](const Figure& figure) { return figure.shape != Figure::Shape::point; };
-    const auto bodies =
-        static_cast<double>(std::count_if(bench_.figures.begin(), bench_.figures.end(), is_body));
-    const double thinning = std::ceil(static_cast<double>(stand_in_.size()) / (0.8 * most_drawn_points));
-    double band = 0;
+    const auto bands = static_cast<int>(std::ranges::count_if(bench_.figures, is_body));
+    const auto thinning = static_cast<int>(std::ceil(static_cast<double>(stand_in_.size()) / body_points));
+    int band = 0;
     for (const Figure& figure : bench_.figures) {
       if (!is_body(figure)) continue;
-      const double top = 0.1 + 0.8 * (band++ + 0.1) / bodies;
-      const double bottom = top + 0.64 / bodies;
-      const bool line = figure.shape == Figure::Shape::line;
-      const std::vector<double> box{0.1, line ? (top + bottom) / 2 : top, 0.9,
-                                    line ? (top + bottom) / 2 : bottom};
-      add_body(figure, figure.draw.empty() ? box : figure.draw,
-               static_cast<int>(std::ceil(figure.group.rows > 1 ? std::sqrt(thinning) : thinning)));
+      add_body(figure, figure.draw.empty() ? band_for(figure, band, bands) : figure.draw,
+               stride_for(figure.group, thinning));
+      ++band;
     }
     for (const Figure& figure : bench_.figures) {
       if (!is_body(figure)) add_lone(figure);
@@ -99,7 +115,7 @@ class Artist {
       }
     }
     const auto left_over = [](const Sketch::Point& point) { return point.x == unplaced; };
-    const auto count = std::count_if(sketch_.points.begin(), sketch_.points.end(), left_over);
+    const auto count = std::ranges::count_if(sketch_.points, left_over);
     int done = 0;
     for (Sketch::Point& point : sketch_.points) {
       if (!left_over(point)) continue;

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dsp/mass/voice.hpp"
+#include "proto/mass.pb.h"
 
 namespace tutti::instruments::mass {
 namespace {
@@ -12,6 +13,8 @@ constexpr double target_peak = 0.4;
 constexpr double rehearsal_seconds = 1;
 /// Modules times samples: a few tenths of a second of work.
 constexpr double rehearsal_budget = 4e8;
+/// A nonlinear link takes about as long as this many linear ones.
+constexpr size_t nonlinear_cost = 20;
 /// So low that the voice never has to turn an output down.
 constexpr double rehearsal_gain = 1e-12;
 /// How much of the motion at the inputs is taken to reach an output that the rehearsal was too short for.
@@ -19,14 +22,17 @@ constexpr double far_share = 0.1;
 /// Below this an output has only seen rounding.
 constexpr double faintest = 1e-13;
 
-void play_inputs(dsp::Voice& voice, const Workbench& bench, Control::Action action, bool to_max) {
+/// Sets each control of that kind to one end of its range.
+void play_inputs(dsp::Voice& voice, const Workbench& bench, Control::Action action, float dsp::Range::*end) {
   for (int i = 0; i < std::ssize(bench.network.controls); ++i) {
     const dsp::Parameter& parameter = bench.interface.parameters[i];
+    // The plain `strike` is the first input's over again.
     if (bench.network.controls[i].action != action || parameter.name == "strike") continue;
-    voice.set(i, {{to_max ? parameter.ranges[0].max : parameter.ranges[0].min}, 1});
+    voice.set(i, {{parameter.ranges[0].*end}, 1});
   }
 }
 
+/// The peak of each output.
 std::vector<double> rehearse(const Workbench& bench, const dsp::mass::Network& network, int blocks,
                              const std::function<void()>& working) {
   dsp::mass::MassVoice voice(network, bench.rate);
@@ -38,11 +44,11 @@ std::vector<double> rehearse(const Workbench& bench, const dsp::mass::Network& n
   for (auto& signal : signals) outputs.push_back(signal.data());
 
   std::vector<double> peaks(signals.size());
-  play_inputs(voice, bench, Control::Action::strike, true);
+  play_inputs(voice, bench, Control::Action::strike, &dsp::Range::max);
   for (int block = 0; block < blocks; ++block) {
     working();
-    if (block == blocks / 3) play_inputs(voice, bench, Control::Action::hold, true);
-    if (block == 2 * blocks / 3) play_inputs(voice, bench, Control::Action::hold, false);
+    if (block == blocks / 3) play_inputs(voice, bench, Control::Action::hold, &dsp::Range::max);
+    if (block == 2 * blocks / 3) play_inputs(voice, bench, Control::Action::hold, &dsp::Range::min);
     dsp::Notices notices;
     voice.process({inputs, outputs, dsp::quantum, notices});
     for (size_t k = 0; k < signals.size(); ++k) {
@@ -52,30 +58,39 @@ std::vector<double> rehearse(const Workbench& bench, const dsp::mass::Network& n
   return peaks;
 }
 
+/// The work of one sample, in modules.
+size_t cost_of(const dsp::mass::Network& network) {
+  size_t cost = network.points.size();
+  for (const Link& link : network.links) cost += link.law == Link::Law::linear ? 1 : nonlinear_cost;
+  for (const dsp::mass::Input& input : network.inputs) cost += input.points.size();
+  for (const dsp::mass::Output& output : network.outputs) cost += output.points.size();
+  return cost;
+}
+
 }  // namespace
 
-std::vector<double> measure_gains(const Workbench& bench, const std::function<void()>& working) {
+void level_outputs(Workbench& bench, const proto::Mass& description, const std::function<void()>& working) {
+  const auto& given = description.outputs();
+  if (std::all_of(given.begin(), given.end(), [](const auto& output) { return output.has_gain(); })) return;
+
   dsp::mass::Network network = bench.network;
-  const auto nonlinear = std::count_if(network.links.begin(), network.links.end(),
-                                       [](const Link& link) { return link.law != Link::Law::linear; });
-  const auto cost = static_cast<double>(network.points.size() + network.links.size() + 20 * nonlinear);
-  const double frames = std::min(rehearsal_seconds * bench.rate, rehearsal_budget / cost);
+  const double frames =
+      std::min(rehearsal_seconds * bench.rate, rehearsal_budget / static_cast<double>(cost_of(network)));
   const bool cut_short = frames < rehearsal_seconds * bench.rate && !network.inputs.empty();
 
-  const size_t count = network.outputs.size();
-  for (size_t k = 0; cut_short && k < count; ++k) {
+  // Then each output gets a twin at the first input, where the motion arrives at once.
+  const int count = given.size();
+  for (int k = 0; cut_short && k < count; ++k) {
     network.outputs.push_back({network.outputs[k].reads, {network.inputs[0].points[0]}});
   }
   for (dsp::mass::Output& output : network.outputs) output.gain = rehearsal_gain;
   const std::vector<double> peaks =
       rehearse(bench, network, 1 + static_cast<int>(frames) / dsp::quantum, working);
 
-  std::vector<double> gains(count);
-  for (size_t k = 0; k < count; ++k) {
+  for (int k = 0; k < count; ++k) {
     const double peak = std::max(peaks[k], cut_short ? far_share * peaks[count + k] : 0);
-    gains[k] = peak > faintest ? target_peak / peak : bench.network.outputs[k].gain;
+    if (!given[k].has_gain() && peak > faintest) bench.network.outputs[k].gain = target_peak / peak;
   }
-  return gains;
 }
 
 }  // namespace tutti::instruments::mass

@@ -10,9 +10,12 @@ class Mass;
 /// They throw a FieldError for what is wrong.
 namespace tutti::instruments::mass {
 
+/// Counts what the others would make, before they make it.
+void check_size(const proto::Mass& description);
+
 void add_parameters(Workbench& bench, const proto::Mass& description);
 void add_points(Workbench& bench, const proto::Mass& description);
-/// Makes the fixed points that position inputs stand for, so that bodies can hang from them.
+/// Makes or marks the fixed points that position inputs move, so that bodies can hang from them.
 void add_handles(Workbench& bench, const proto::Mass& description);
 void add_bodies(Workbench& bench, const proto::Mass& description);
 void add_sticks(Workbench& bench, const proto::Mass& description);

@@ -10,6 +10,7 @@ namespace tutti::instruments::mass {
 namespace {
 
 using Witness = Criterion::Witness;
+/// A range for each parameter.
 using Box = std::vector<Interval>;
 
 /// Each round solves for the worst motion and backs off until that one holds. A few are enough.
@@ -29,6 +30,7 @@ double last_holding(double good, double bad, const std::function<bool(double)>& 
                      : std::min(start, std::ceil(good / unit) * unit);
 }
 
+/// Holds a network to one criterion.
 class Examiner {
  public:
   Examiner(Workbench& bench, Criterion::Kind kind, const std::function<void()>& working)
@@ -54,6 +56,12 @@ class Examiner {
   }
 
  private:
+  /// One end of one parameter's range.
+  struct End {
+    size_t parameter;
+    double Interval::*side;
+  };
+
   Criterion::Bounds bounds(const Box& box, Formulas::Trial trial) const {
     working_();
     return bench_.network.formulas.bounds(box, trial);
@@ -94,9 +102,8 @@ class Examiner {
   }
 
   std::string others_with(const Knob& knob) const {
-    const auto count = std::count_if(bench_.origins.begin(), bench_.origins.end(), [&](const Origin& origin) {
-      return std::any_of(origin.knobs.begin(), origin.knobs.end(),
-                         [&](const Knob& other) { return other.quantity == knob.quantity; });
+    const auto count = std::ranges::count_if(bench_.origins, [&](const Origin& origin) {
+      return std::ranges::count(origin.knobs, knob.quantity, &Knob::quantity) > 0;
     });
     return count > 1 ? fmt::format(" (in all {} modules that share it)", count) : "";
   }
@@ -109,9 +116,7 @@ class Examiner {
       const auto relieved = [&](const Knob& knob) {
         return quotient(witness, start_, {knob.quantity, knob.safe});
       };
-      const auto knob =
-          std::min_element(origin.knobs.begin(), origin.knobs.end(),
-                           [&](const Knob& a, const Knob& b) { return relieved(a) < relieved(b); });
+      const auto knob = std::ranges::min_element(origin.knobs, {}, relieved);
       const auto limit = knob == origin.knobs.end() ? std::nullopt : limit_of(*knob, witness);
       if (!limit) continue;
       const double given = bench_.network.formulas[knob->quantity];
@@ -128,51 +133,51 @@ class Examiner {
         verdict(origin), 0.99 * witness.limit / quotient(witness, start_));
   }
 
+  /// `box` with one end moved.
+  static Box moved(Box box, End end, double value) {
+    box[end.parameter].*end.side = value;
+    return box;
+  }
+
+  /// The ends that make this motion worse, or let it run away by themselves.
+  std::vector<End> ends_that_feed(const Witness& witness, const Box& box) const {
+    std::vector<End> ends;
+    const double worst = quotient(witness, box);
+    for (size_t i = 0; i < box.size(); ++i) {
+      for (const End end : {End{i, &Interval::low}, End{i, &Interval::high}}) {
+        const double relief = worst - quotient(witness, moved(box, end, start_[i].low));
+        if (relief > 1e-9 * std::abs(worst) || !holds(witness, moved(start_, end, box[i].*end.side))) {
+          ends.push_back(end);
+        }
+      }
+    }
+    return ends;
+  }
+
   /// Moves the ends of ranges that feed this motion toward the starting values: each as far as it must by
   /// itself, so that one wild range costs the others nothing, and then all together.
   void back_off(Box& box, Witness witness) const {
     // Some room is left, since parameters arrive as floats and a mode at the very limit rings for ever.
-    const double at_start = quotient(witness, start_);
-    witness.limit -= 1e-3 * (witness.limit - at_start);
-    struct End {
-      size_t parameter;
-      double Interval::*side;
-    };
-    std::vector<End> feeding;
-    const double worst = quotient(witness, box);
-    for (size_t i = 0; i < box.size(); ++i) {
-      for (const auto side : {&Interval::low, &Interval::high}) {
-        const auto with = [&](Box trial, double value) {
-          trial[i].*side = value;
-          return trial;
-        };
-        const auto alone = [&](double value) { return holds(witness, with(start_, value)); };
-        const double relief = worst - quotient(witness, with(box, start_[i].low));
-        if (relief > 1e-9 * std::abs(worst) || !alone(box[i].*side)) feeding.push_back({i, side});
-      }
-    }
+    witness.limit -= 1e-3 * (witness.limit - quotient(witness, start_));
+    const std::vector<End> feeding = ends_that_feed(witness, box);
     for (const End end : feeding) {
-      Box trial = start_;
-      const auto alone = [&](double value) {
-        trial[end.parameter].*end.side = value;
-        return holds(witness, trial);
-      };
+      const auto alone = [&](double value) { return holds(witness, moved(start_, end, value)); };
       double& value = box[end.parameter].*end.side;
       if (!alone(value)) value = last_holding(start_[end.parameter].low, value, alone);
     }
+    if (holds(witness, box)) return;
     const auto shrunk = [&](double share) {
       Box trial = box;
       for (const auto [i, side] : feeding) trial[i].*side = std::lerp(start_[i].low, box[i].*side, share);
       return trial;
     };
-    if (holds(witness, box)) return;
     box = shrunk(last_holding(0, 1, [&](double share) { return holds(witness, shrunk(share)); }));
   }
 
   Workbench& bench_;
   Criterion criterion_;
   const std::function<void()>& working_;
-  Box start_;
+  Box start_;  ///< Each parameter at its starting value.
 };
 
 }  // namespace

@@ -11,8 +11,8 @@ namespace tutti::instruments::mass {
 namespace {
 
 /// What the server or this kind of voice already answers to.
-constexpr std::array<std::string_view, 17> reserved_addresses{
-    "gain",   "mute",      "aed",        "xyz", "spread", "channel", "orbit", "level", "frequencies",
+constexpr std::array<std::string_view, 16> reserved_addresses{
+    "gain",   "mute",      "aed",        "xyz", "spread", "channel", "level", "frequencies",
     "signal", "positions", "instrument", "adm", "strike", "restart", "stuck", "broken"};
 
 bool inside(Interval values, Interval allowed) {
@@ -36,8 +36,7 @@ int Workbench::add_point(const dsp::mass::Point& point) {
 }
 
 Term Workbench::start_of(int point) {
-  const auto offset = offsets.find(point);
-  return algebra(network.points[point].x) + algebra.constant(offset == offsets.end() ? 0 : offset->second);
+  return algebra(network.points[point].x) + algebra(network.points[point].offset);
 }
 
 int Workbench::add_link(const Link& link) {
@@ -55,11 +54,10 @@ void Workbench::add_control(dsp::Parameter parameter, Control control) {
   network.controls.push_back(control);
 }
 
-void Workbench::watch(const Subject& subject, int first_link, int second_link) {
-  require_name("", subject.name);
+void Workbench::watch(const Subject& subject, std::array<int, 2> links) {
   if (!subject_names_.insert(subject.name).second) throw Error("another link is named \"{}\"", subject.name);
   subjects.push_back(subject);
-  network.watches.push_back({{first_link, second_link}});
+  network.watches.push_back({links});
 }
 
 Term Workbench::read(std::string_view key, const std::string& text) {
@@ -89,59 +87,12 @@ void Workbench::check_ranges() const {
 
 void Workbench::claim_address(const std::string& name) {
   require_name("", name);
-  if (std::find(reserved_addresses.begin(), reserved_addresses.end(), name) != reserved_addresses.end()) {
+  if (std::ranges::find(reserved_addresses, name) != reserved_addresses.end()) {
     throw Error("the voice already has an address \"{}\"; choose another name", name);
   }
   if (!addresses_.insert(name).second) {
     throw Error("\"{}\" already names a parameter, an input, an output or a sticking device", name);
   }
-}
-
-Entry::Entry(Workbench& bench, std::string_view list, size_t index, const std::string& name)
-    : bench_(bench), origin_(bench.origins.size()) {
-  bench.origins.push_back({element(list, index), name});
-  if (!name.empty()) require_name(field("name"), name);
-}
-
-std::string Entry::field(std::string_view key) const {
-  return fmt::format("{}.{}", bench_.origins[origin_].field, key);
-}
-
-Term Entry::value(std::string_view key, const std::string& text, Interval allowed,
-                  std::optional<double> absent) {
-  if (text.empty() && absent) return bench_.algebra.constant(*absent);
-  const std::string path = field(key);
-  if (text.empty()) throw FieldError(path, "is required");
-  const Term term = within(path, [&] { return bench_.read(key, text); });
-  bench_.require(path, term, allowed);
-  return term;
-}
-
-Term Entry::knob(std::string_view key, const std::string& text, Interval allowed,
-                 std::optional<double> absent, double safe) {
-  // A default that is tried at other values must not be a constant that others share.
-  const Term term = value(key, text.empty() && absent ? fmt::format("{}", *absent) : text, allowed);
-  if (term.quantity != 0) bench_.origins[origin_].knobs.push_back({key, term.quantity, safe});
-  return term;
-}
-
-int Entry::point(std::string_view key, const std::string& reference) const {
-  return within(field(key), [&] { return bench_.directory.find(reference); });
-}
-
-void Entry::forbid(std::string_view key, bool given, std::string_view reason) const {
-  if (given) throw FieldError(field(key), "{}", reason);
-}
-
-void Entry::name_points(Group group, std::optional<Figure::Shape> shape, const std::vector<double>& draw) {
-  const std::string& name = bench_.origins[origin_].name;
-  within(field("name"), [&] { bench_.directory.add(name, group); });
-  if (!shape) return;
-  const bool lone = shape == Figure::Shape::point;
-  forbid("draw", !draw.empty() && draw.size() != (lone ? 2 : 4),
-         lone ? "must be [x, y]" : "must be [left, top, right, bottom]");
-  for (const double number : draw) require_range(field("draw"), number, 0, 1);
-  bench_.figures.push_back({name, group, *shape, draw});
 }
 
 }  // namespace tutti::instruments::mass

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <set>
 
 #include "dsp/core/parameter.hpp"
@@ -81,9 +80,11 @@ class Workbench {
   Term start_of(int point);
   /// Adds it to the latest origin, and returns its index.
   int add_link(const Link& link);
+  /// A linear link, unless it would do nothing.
   void add_spring(int from, int to, Term k, Term z);
   void add_control(dsp::Parameter parameter, Control control);
-  void watch(const Subject& subject, int first_link, int second_link);
+  /// Has notices sent about the subject, which holds while both links do.
+  void watch(const Subject& subject, std::array<int, 2> links);
 
   /// The quantity for this text. Values written alike under one key share it, and are refused together.
   Term read(std::string_view key, const std::string& text);
@@ -94,8 +95,6 @@ class Workbench {
 
   /// Takes a name under the voice's address. Throws an Error if it is in use.
   void claim_address(const std::string& name);
-
-  std::map<int, double> offsets;  ///< The starting value of the position inputs on each point.
 
  private:
   struct Requirement {
@@ -108,32 +107,6 @@ class Workbench {
   std::vector<Requirement> requirements_;
   std::set<std::string> addresses_;
   std::set<std::string> subject_names_;
-};
-
-/// Reads the fields of one entry of the document, whose links it becomes the origin of.
-class Entry {
- public:
-  Entry(Workbench& bench, std::string_view list, size_t index, const std::string& name);
-
-  std::string field(std::string_view key) const;
-
-  /// Required unless there is an `absent`.
-  Term value(std::string_view key, const std::string& text, Interval allowed,
-             std::optional<double> absent = {});
-  /// A value that stiffens or damps the entry's links, and so may be named when they are unstable.
-  Term knob(std::string_view key, const std::string& text, Interval allowed,
-            std::optional<double> absent = {}, double safe = 0);
-  int point(std::string_view key, const std::string& reference) const;
-
-  /// Refuses a field that is given but would have no effect.
-  void forbid(std::string_view key, bool given, std::string_view reason) const;
-
-  /// Gives the entry's name to these points, and has them drawn unless there is no shape.
-  void name_points(Group group, std::optional<Figure::Shape> shape, const std::vector<double>& draw = {});
-
- private:
-  Workbench& bench_;
-  size_t origin_;
 };
 
 }  // namespace tutti::instruments::mass

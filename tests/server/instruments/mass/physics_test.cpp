@@ -185,6 +185,35 @@ TEST(MassPorts, SmoothAPositionAndBlockItsOffset) {
   EXPECT_FLOAT_EQ(rig.position("hand"), 0.8F);
 }
 
+TEST(MassPorts, FlickAPositionAsFarInAnyTime) {
+  for (const double duration : {0.0, 0.001, 0.02}) {
+    Rig rig(with(R"("inputs": [{"name": "hand", "type": "position", "strike": 0.5, "duration": $}],
+      "outputs": [{"points": ["hand"], "gain": 1}])",
+                 {duration}));
+    rig.set("strike");
+    double farthest = 0;
+    for (int i = 0; i < 500; ++i) {
+      rig.step();
+      farthest = std::max(farthest, rig.position("hand"));
+    }
+    EXPECT_NEAR(farthest, 0.5, 0.005) << duration;
+  }
+}
+
+TEST(MassPorts, RestartABodyAtRestWhereverItsEndsAreHeld) {
+  Rig rig(R"("points": [{"name": "nut", "type": "fixed", "x": 0.1}],
+    "bodies": [{"name": "b", "masses": 3, "pitch": 200, "from": "hand", "to": "nut"}],
+    "inputs": [{"name": "hand", "type": "position"}, {"name": "peg", "type": "position", "points": ["nut"], "value": -1}],
+    "outputs": [{"points": ["b.1"], "gain": 1}])");
+  EXPECT_FLOAT_EQ(rig.position("b.2"), -0.45F);
+  rig.set("hand/position", 0.5F);
+  rig.set("peg/position", 0.2F);
+  rig.set("restart");
+  rig.play(0.01);
+  EXPECT_FLOAT_EQ(rig.position("b.2"), 0.4F);
+  EXPECT_LT(peak(rig.play(0.1)), 1e-9);
+}
+
 TEST(MassPorts, LevelAnyScaleOfNetworkAndNeverPassFullScale) {
   for (const double m : {1e-6, 1.0, 1e6}) {
     Rig rig(with(R"("bodies": [{"name": "b", "masses": 20, "m": $, "pitch": 200}],
@@ -217,6 +246,12 @@ TEST(MassVoice, ShowsALargeMeshThinnedOut) {
   EXPECT_EQ(sketch.points.size(), 20 * 20);
   EXPECT_EQ(sketch.links.size(), 2 * 19 * 20);
   EXPECT_EQ(rig.position("b.6.11"), 0.25);
+}
+
+TEST(MassVoice, ShowsANarrowMeshToItsEnd) {
+  const Rig rig(
+      struck(R"("shape": "mesh", "masses": 5000, "rows": 2, "k": 0.1, "draw": [0, 0, 1, 1])", "0,0"));
+  EXPECT_GT(rig.instrument().sketch().points.back().x, 0.99);
 }
 
 }  // namespace

@@ -1,11 +1,11 @@
 #include "rig.hpp"
 
 #include <algorithm>
-#include <complex>
 
-#include "dsp/core/filters.hpp"
 #include "proto/mass.pb.h"
+#include "server/base/lookup.hpp"
 #include "server/instruments/mass/build.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
@@ -16,14 +16,6 @@ instruments::Built compiled(const std::string& members, double rate) {
   return instruments::compile_mass(description, rate, [](double /*fraction*/) {});
 }
 
-template <typename List>
-size_t index_named(const List& list, std::string_view name) {
-  const auto found =
-      std::find_if(list.begin(), list.end(), [&](const auto& item) { return item.name == name; });
-  if (found == list.end()) throw Error("nothing is named {}", name);
-  return found - list.begin();
-}
-
 }  // namespace
 
 Rig::Rig(const std::string& members, double rate)
@@ -31,7 +23,7 @@ Rig::Rig(const std::string& members, double rate)
 
 const dsp::Range& Rig::range(std::string_view parameter) const {
   const auto& parameters = instrument().interface().parameters;
-  return parameters[index_named(parameters, parameter)].ranges[0];
+  return parameters[index_named("parameter", parameter, parameters, &dsp::Parameter::name)].ranges[0];
 }
 
 Signal Rig::play(double seconds, const Signal& input) {
@@ -41,7 +33,8 @@ Signal Rig::play(double seconds, const Signal& input) {
 double Rig::position(std::string_view point) const {
   std::vector<float> positions(instrument().interface().positions);
   voice().show(positions);
-  return positions[index_named(instrument().sketch().points, point)];
+  return positions[index_named("point", point, instrument().sketch().points,
+                               &instruments::Sketch::Point::name)];
 }
 
 std::vector<std::string> Rig::notices() const {
@@ -74,20 +67,19 @@ double peak(const Signal& signal) {
 }
 
 double amplitude_at(const Signal& signal, double frequency, double rate) {
-  const auto length = static_cast<double>(signal.size());
-  const std::complex<double> turn = std::polar(1.0, dsp::two_pi * frequency / rate);
-  std::complex<double> sum;
-  for (size_t i = 0; i < signal.size(); ++i) {
-    const double along = static_cast<double>(i) / length;
-    const double arch = along * (1 - along);
-    sum = sum * turn + 140 * arch * arch * arch * signal[i];
-  }
-  return 2 * std::abs(sum) / length;
+  return tone_at(signal, frequency / rate);
 }
 
 double partial_near(const Signal& signal, double near, double rate) {
-  double low = near - 1;
-  double high = near + 1;
+  // A scan finds the partial's main lobe, and halving finds the top of that.
+  const double step = rate / static_cast<double>(signal.size());
+  const int reach = 1 + static_cast<int>(0.01 * near / step);
+  double top = near;
+  for (int k = -reach; k <= reach; ++k) {
+    if (amplitude_at(signal, near + k * step, rate) > amplitude_at(signal, top, rate)) top = near + k * step;
+  }
+  double low = top - step;
+  double high = top + step;
   while (high - low > 1e-4) {
     const double middle = (low + high) / 2;
     const bool rising = amplitude_at(signal, middle + 0.01, rate) > amplitude_at(signal, middle - 0.01, rate);

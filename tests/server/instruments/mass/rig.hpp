@@ -41,7 +41,7 @@ std::string with(std::string text, std::initializer_list<double> numbers);
 double peak(const Signal& signal);
 /// The amplitude of one partial, through a window.
 double amplitude_at(const Signal& signal, double frequency, double rate);
-/// The frequency of the partial within 1 Hz of `near`.
+/// The frequency of the strongest partial within 1% (17 cents) of `near`.
 double partial_near(const Signal& signal, double near, double rate);
 double cents(double frequency, double reference);
 

@@ -96,6 +96,17 @@ TEST(CompleteStick, IsPartedAndJoinedByTriggers) {
   EXPECT_THAT(rig.notices(), ElementsAre("stuck glue", "broken glue", "stuck glue"));
 }
 
+TEST(CompleteStick, ObeysATriggerThatFollowsARestart) {
+  Rig rig(R"("points": [{"name": "p", "type": "oscillator", "pitch": 100, "x": 0.01}],
+    "sticks": [{"name": "glue", "type": "complete", "from": "p", "to": "ground", "k": 0.02, "s": 1, "linkK": 0.02}],
+    "outputs": [{"points": ["p"], "gain": 1}])");
+  rig.play(0.02);
+  rig.set("restart");
+  rig.set("glue/part");
+  rig.play(0.05);
+  EXPECT_THAT(rig.notices(), ElementsAre("stuck glue", "broken glue"));
+}
+
 TEST(MassNotices, AlternateAtABoundedRateAndEndTrue) {
   Rig rig(R"("points": [{"name": "p", "type": "oscillator", "pitch": 3000, "decay": 3, "x": 1}],
     "links": [{"name": "buzz", "type": "contact", "from": "p", "to": "ground", "s": -0.1, "k": 1e-4}],
