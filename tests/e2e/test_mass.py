@@ -92,10 +92,10 @@ def test_each_control_of_the_strings_does_what_the_paper_says(tutti):
     assert loudness(tutti, 8, K_L=0.005).max() < loudest - 6
 
 
-def assert_bowed(signal, pitch):
+def assert_bowed(signal, pitch, rate=sound.RATE):
     """Helmholtz motion puts a sawtooth on the bridge."""
-    strongest = sound.peaks(signal, -30)[:4]
-    assert -25 < cents(strongest[0], pitch) < 2
+    strongest = sound.peaks(signal, -30, rate)[:4]
+    assert abs(cents(strongest[0], pitch)) < 5
     assert np.sort(strongest) / strongest[0] == pytest.approx([1, 2, 3, 4], abs=0.005)
     assert rms(signal) > 0.02
 
@@ -108,6 +108,22 @@ def test_the_bow_sustains_a_tone_that_grows_with_its_speed(tutti):
     assert rms(during(signal, 1.5, 2)) == pytest.approx(rms(during(signal, 1, 1.5)), rel=0.05)
     assert rms(during(signal, 3, 4)) > 1.4 * rms(during(signal, 1, 2))
     assert rms(during(signal, 5.5, 6)) < 0.002 * rms(during(signal, 3, 4))
+
+
+@pytest.mark.parametrize("rate", [44100, 96000])
+def test_the_bowed_string_is_in_tune_under_the_bow_and_after_it(tutti, rate):
+    strokes = [(98, 1, 1), (147, 1, 0.7), (196, 0.4, 0.5), (196, 1, 0.5), (196, 0.8, 1), (329, 0.6, -0.7)]
+    score = [
+        f"{2 * k} /voice/main/{move}"
+        for k, (pitch, pressure, speed) in enumerate(strokes)
+        for move in (f"pitch {pitch}", f"pressure {pressure}", f"speed {speed}", "restart")
+    ] + [f"{2 * k + 1.5} /voice/main/pressure 0" for k in range(len(strokes))]
+    score.sort(key=lambda line: float(line.split()[0]))
+    signal = tutti.render("bowed-string", "--seconds", 12, "--rate", rate, score="\n".join(score))[:, 0]
+    for k, (pitch, _, _) in enumerate(strokes):
+        assert_bowed(during(signal, 2 * k + 1, 2 * k + 1.5, rate), pitch, rate)
+        ringing = sound.peaks(during(signal, 2 * k + 1.6, 2 * k + 2, rate), rate=rate)[0]
+        assert abs(cents(ringing, pitch)) < 0.2
 
 
 def test_a_phone_bows_with_coarse_positions(tutti):
@@ -138,6 +154,18 @@ def test_a_strike_at_the_very_start_is_whole(tutti):
     )
     assert sound.peak(first) > 0.05
     assert during(first, 0, 0.1) == pytest.approx(during(later, 0.1, 0.2), abs=1e-6)
+
+
+def test_a_string_starts_at_rest_where_a_setting_holds_its_end(tutti):
+    wire = {
+        "bodies": [{"name": "wire", "masses": 20, "pitch": 300, "from": "hand"}],
+        "inputs": [{"name": "hand", "type": "position"}],
+        "outputs": [{"points": ["wire.3"], "gain": 1}],
+    }
+    stage = {"voices": [{"name": "v", "instrument": {"mass": wire}, "settings": {"hand/position": 0.5}}]}
+    signal = tutti.render(stage, "--seconds", 0.4, score="0.2 /voice/v/hand/position 0")[:, 0]
+    assert sound.peak(during(signal, 0, 0.2)) < 1e-9
+    assert sound.peak(signal) > 0.01
 
 
 def test_another_voice_drives_an_input(tutti):
