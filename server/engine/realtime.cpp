@@ -3,6 +3,7 @@
 #include <pthread.h>
 
 #include <chrono>
+#include <ctime>
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
@@ -32,6 +33,12 @@ bool make_thread_realtime(int priority) {
 
 double steady_seconds() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
+}
+
+double thread_cpu_seconds() {
+  timespec time{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
+  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
 }
 
 }  // namespace tutti::engine

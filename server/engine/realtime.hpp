@@ -24,6 +24,9 @@ bool make_thread_realtime(int priority = audio_priority);
 /// Seconds on the monotonic clock. Linux answers this without a system call.
 double steady_seconds();
 
+/// The processor time that this thread has had, which leaves out what other programs took. A system call.
+double thread_cpu_seconds();
+
 /// Tells the processor that this thread is only waiting.
 void spin_pause();
 

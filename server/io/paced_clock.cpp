@@ -1,7 +1,6 @@
 #include "server/io/paced_clock.hpp"
 
 #include <chrono>
-#include <ctime>
 
 #include "server/engine/realtime.hpp"
 
@@ -10,13 +9,6 @@ namespace {
 
 /// A clock that is less behind than this catches up. Further behind, it gives that time up as an xrun.
 constexpr double longest_lag_seconds = 0.25;
-
-/// Unlike the time on the wall, this does not count what other programs took from the thread.
-double thread_cpu_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 void pace(const std::stop_token& stop, Feeder& feeder, int rate, int block) {
   engine::make_thread_realtime();
@@ -28,9 +20,9 @@ void pace(const std::stop_token& stop, Feeder& feeder, int rate, int block) {
       due += lag;
       ++feeder.statistics().xruns;
     }
-    const double before = thread_cpu_seconds();
+    const double before = engine::thread_cpu_seconds();
     feeder.process({}, {}, block, due);
-    if (thread_cpu_seconds() - before > period) ++feeder.statistics().overruns;
+    if (engine::thread_cpu_seconds() - before > period) ++feeder.statistics().overruns;
   }
 }
 

@@ -1,7 +1,6 @@
 #include "server/net/share.hpp"
 
 #include <algorithm>
-#include <ctime>
 
 #include "server/engine/realtime.hpp"
 
@@ -9,23 +8,18 @@ namespace tutti::net {
 namespace {
 
 using engine::steady_seconds;
+using engine::thread_cpu_seconds;
 
 /// Reading the processor time is a system call, which costs as much as a message. So spans shorter than this
 /// are taken from the steady clock, and longer ones may be this much too long.
 constexpr double grain_seconds = 0.0005;
-
-double cpu_seconds() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return static_cast<double>(time.tv_sec) + 1e-9 * static_cast<double>(time.tv_nsec);
-}
 
 double recent_cpu_seconds(double now) {
   thread_local double read_at = 0;
   thread_local double reading = 0;
   if (now - read_at > grain_seconds) {
     read_at = now;
-    reading = cpu_seconds();
+    reading = thread_cpu_seconds();
   }
   return reading;
 }
@@ -34,15 +28,15 @@ double recent_cpu_seconds(double now) {
 
 Share::Meter::Meter(Share& share)
     : share_(share), started_(steady_seconds()), cpu_before_(recent_cpu_seconds(started_)) {
-  share.credit();
+  share.earn();
 }
 
 double Share::Meter::used() const {
   const double passed = steady_seconds() - started_;
-  return passed < grain_seconds ? passed : std::min(passed, cpu_seconds() - cpu_before_);
+  return passed < grain_seconds ? passed : std::min(passed, thread_cpu_seconds() - cpu_before_);
 }
 
-double Share::credit() {
+double Share::earn() {
   const double now = steady_seconds();
   credit_ = std::min(burst_seconds, credit_ + fraction * (now - earned_at_));
   earned_at_ = now;

@@ -21,14 +21,15 @@ class Share {
     double cpu_before_;
   };
 
-  bool available() { return credit() > 0; }
-  bool untouched() { return credit() >= burst_seconds; }
+  bool available() { return earn() > 0; }
+  bool untouched() { return earn() >= burst_seconds; }
 
  private:
   static constexpr double fraction = 0.2;
   static constexpr double burst_seconds = 0.05;
 
-  double credit();
+  /// Adds what is due for the time that has passed, and returns the credit.
+  double earn();
 
   double credit_ = burst_seconds;
   double earned_at_ = 0;
