@@ -4,13 +4,12 @@
 
 #include <algorithm>
 #include <array>
-#include <atomic>
 
 #include "server/base/text.hpp"
 #include "server/control/server.hpp"
 #include "server/control/tap.hpp"
-#include "server/net/command.hpp"
 #include "server/net/json_writer.hpp"
+#include "server/net/text_frame.hpp"
 
 namespace tutti::net {
 namespace {
@@ -21,6 +20,11 @@ using Sources = std::vector<control::Tap::Source>;
 constexpr std::array<std::string_view, 3> format_names{"pcm16", "float32", "opus"};
 constexpr size_t most_mix_entries = 16;
 constexpr size_t most_output_wires = 256;
+
+/// Past this much unsent, sound waits in the packetiser, which drops the oldest.
+constexpr size_t most_unsent_sound = size_t{8} << 10;
+/// Past this much, a peer that sends mixes and reads no answers is dropped.
+constexpr size_t most_unsent_answers = size_t{1} << 20;
 
 float mix_gain(const Json& field) {
   return static_cast<float>(
@@ -86,7 +90,7 @@ struct Monitor::Sound {
     int frames;
     int64_t lost_before;  ///< Frames that found no room.
   };
-  moodycamel::ReaderWriterQueue<Piece> pieces{511};
+  moodycamel::ReaderWriterQueue<Piece> pieces{511};  ///< More than the packetiser keeps, at the usual rates.
 };
 
 class Monitor::Ear final : public dsp::Voice {
@@ -124,7 +128,7 @@ void Monitor::receive(std::string_view /*packet*/) {
 void Monitor::receive_text(std::string_view text) {
   const Share::Meter meter(share_);
   try {
-    set_mix(read_mix(parse_command(text)));
+    set_mix(read_mix(parse_text_frame(text)));
     answer(JsonObject()
                .add("format", format_names[static_cast<size_t>(mix_.format)])
                .add("rate", packetiser_->rate())
@@ -137,7 +141,7 @@ void Monitor::receive_text(std::string_view text) {
 }
 
 void Monitor::answer(const std::string& json) {
-  if (channel_.backlog() > size_t{1} << 20) return channel_.abort();
+  if (channel_.backlog() > most_unsent_answers) return channel_.abort();
   channel_.write_text(json);
 }
 
@@ -149,7 +153,7 @@ void Monitor::set_mix(Mix mix) {
     tap_ = std::make_unique<control::Tap>(core, server_.stage(), std::make_unique<Ear>(sound_), 2);
   }
   mix_ = std::move(mix);
-  stale_ = true;
+  route();
 }
 
 void Monitor::route() {
@@ -177,7 +181,7 @@ void Monitor::tick() {
       packetiser_->skip(static_cast<double>(piece.lost_before) / server_.core().rate());
     packetiser_->push(std::span(piece.interleaved).first(2 * piece.frames));
   }
-  while (packetiser_->ready() && channel_.backlog() < 8192) channel_.write(packetiser_->take());
+  while (packetiser_->ready() && channel_.backlog() < most_unsent_sound) channel_.write(packetiser_->take());
 }
 
 }  // namespace tutti::net

@@ -15,15 +15,16 @@ namespace tutti::net {
 namespace {
 
 constexpr int opus_rate = 48000;
-constexpr size_t kept_packets = 25;
+constexpr size_t kept_packets = Packetiser::packets_a_second / 4;
 
 std::shared_ptr<OpusEncoder> make_opus_encoder() {
   int status = 0;
   OpusEncoder* encoder = opus_encoder_create(opus_rate, 2, OPUS_APPLICATION_RESTRICTED_LOWDELAY, &status);
   if (!encoder) throw Error("cannot start Opus: {}", opus_strerror(status));
-  // Bits are cheap on a local network, and the control thread's time is not.
   opus_encoder_ctl(encoder, OPUS_SET_BITRATE(192'000));
-  opus_encoder_ctl(encoder, OPUS_SET_COMPLEXITY(3));
+  // The least at which a ringing mode stays clean: its sidebands are 50 dB down, and below this only 35
+  // to 40.
+  opus_encoder_ctl(encoder, OPUS_SET_COMPLEXITY(8));
   return {encoder, opus_encoder_destroy};
 }
 
@@ -64,7 +65,7 @@ void Packetiser::push(std::span<const float> interleaved) {
 void Packetiser::skip(double seconds) {
   discard(waiting_.size() / packet_samples());
   waiting_.clear();
-  number_ += static_cast<uint32_t>(std::ceil(100 * seconds));
+  number_ += static_cast<uint32_t>(std::ceil(packets_a_second * seconds));
 }
 
 std::string Packetiser::take() {

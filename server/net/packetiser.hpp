@@ -17,11 +17,13 @@ enum class SoundFormat { pcm16, float32, opus };
 /// encodes a packet only when that is taken, so a listener who has stalled costs next to nothing.
 class Packetiser {
  public:
+  static constexpr int packets_a_second = 100;
+
   Packetiser(SoundFormat format, double rate);
 
   SoundFormat format() const { return format_; }
   int rate() const { return rate_; }
-  int frames() const { return rate_ / 100; }
+  int frames() const { return rate_ / packets_a_second; }
 
   void push(std::span<const float> interleaved);
   /// Leaves a gap in the numbers for sound that never came here.

@@ -2,8 +2,8 @@
 
 #include "server/base/text.hpp"
 #include "server/control/server.hpp"
-#include "server/net/command.hpp"
 #include "server/net/json_writer.hpp"
+#include "server/net/text_frame.hpp"
 
 namespace tutti::net {
 
@@ -18,7 +18,7 @@ QuerySession::~QuerySession() { all_->erase(this); }
 void QuerySession::receive_text(std::string_view text) {
   const Share::Meter meter(share_);
   try {
-    const instruments::Json frame = parse_command(text);
+    const instruments::Json frame = parse_text_frame(text);
     const instruments::Json* command = frame.find("COMMAND");
     const instruments::Json* data = frame.find("DATA");
     if (!command || (command->text != "LISTEN" && command->text != "IGNORE")) {

@@ -67,10 +67,10 @@ Converse Site::upgrade(const Request& request) {
     };
   }
   if (request.path != "/api/monitor") throw HttpError(404, "WebSockets are at / and /api/monitor");
-  if (monitors_->size() >= Monitor::most_listeners) {
+  if (monitors_->size() + handshakes_.use_count() - 1 >= Monitor::most_listeners) {
     throw HttpError(503, "the server is at its limit of {} monitor streams", Monitor::most_listeners);
   }
-  return [this](Channel& channel, const std::string& /*peer*/) {
+  return [this, handshake = handshakes_](Channel& channel, const std::string& /*peer*/) {
     return std::make_unique<Monitor>(server_, channel, monitors_);
   };
 }

@@ -36,6 +36,8 @@ class Site {
   OscQuery query_;
   std::shared_ptr<QuerySession::All> sessions_ = std::make_shared<QuerySession::All>();
   std::shared_ptr<Monitor::All> monitors_ = std::make_shared<Monitor::All>();
+  /// Shared with each monitor whose handshake is under way, so that those count towards the limit too.
+  std::shared_ptr<const void> handshakes_ = std::make_shared<char>();
   std::shared_ptr<const void> watching_;
 };
 

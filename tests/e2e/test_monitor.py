@@ -1,14 +1,16 @@
 """Each listener's own mix, over a WebSocket."""
 import ctypes
 import json
+import signal
 import socket
 import struct
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 import sound
-from harness import wait_until
+from harness import PATIENCE, wait_until
 from http_clients import open_websocket
 
 
@@ -30,8 +32,13 @@ class Listener:
         return frame[4:]
 
     def hear(self, packets=25, decode=lambda packet: np.frombuffer(packet, "<f4")):
-        """Frames by sides, once the mix has faded in."""
-        return np.concatenate([decode(self.packet()) for _ in range(10 + packets)][10:]).reshape(-1, 2)
+        """Frames by sides, once the mix has faded in. If the machine stalls and loses some, it starts anew."""
+        run = []
+        while len(run) < 10 + packets:
+            run.append(decode(self.packet()))
+            if len(self.numbers) > 1 and self.numbers[-1] != self.numbers[-2] + 1:
+                del run[:-1]
+        return np.concatenate(run[10:]).reshape(-1, 2)
 
 
 def opus_decoder():
@@ -54,8 +61,8 @@ def ring(client, name, freq, channel):
     client.do(f"/voice/{name}/strike", 0.5)
 
 
-def pitches(signal, rate=48000):
-    return sorted(round(freq) for freq in sound.peaks(signal, floor=-40, rate=rate))
+def pitches(samples):
+    return sorted(round(freq) for freq in sound.peaks(samples, floor=-40))
 
 
 def test_the_master_arrives_sample_for_sample(serve):
@@ -99,8 +106,7 @@ def test_opus_keeps_pitch_level_and_side(serve, rate):
     ring(client, "a", 440, 1)
     assert listener.choose(format="opus")["rate"] == 48000
     left, right = listener.hear(decode=opus_decoder()).T
-    # Opus is lossy, and leaves sidebands some 40 dB down.
-    assert np.round(sound.peaks(left, floor=-25)).tolist() == [440]
+    assert pitches(left) == [440]
     assert sound.rms(right) < sound.rms(left) / 30
     assert sound.peak(left) == pytest.approx(client.get("/voice/a/level")[0], rel=0.15)
 
@@ -126,7 +132,26 @@ def test_a_stalled_listener_loses_only_its_own_sound(serve):
     steady = Listener(server)
     for listener in (stalled, steady):
         listener.choose(format="float32")
-    steady.hear(140)
-    stalled.hear(70)
+    for listener, packets in ((steady, 150), (stalled, 80)):
+        for _ in range(packets):
+            listener.packet()
     assert steady.numbers == list(range(150))
     assert stalled.numbers[-1] > 120 and max(np.diff(stalled.numbers)) > 1
+
+
+def test_listeners_who_come_all_at_once_are_held_to_the_limit(serve):
+    server = serve()
+    handshake = (
+        b"GET /api/monitor HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
+        b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
+    )
+    with ExitStack() as stack:
+        address = ("127.0.0.1", server.http_port)
+        peers = [stack.enter_context(socket.create_connection(address, PATIENCE)) for _ in range(80)]
+        server.client().play_for(0.05)
+        server.process.send_signal(signal.SIGSTOP)
+        for peer in peers:
+            peer.sendall(handshake)
+        server.process.send_signal(signal.SIGCONT)
+        statuses = [peer.recv(12)[-3:] for peer in peers]
+    assert sorted(statuses) == [b"101"] * 64 + [b"503"] * 16

@@ -6,7 +6,7 @@
 namespace tutti::net {
 
 /// The JSON object in a WebSocket's text frame. It is read on the control thread, so it must be short.
-inline instruments::Json parse_command(std::string_view text) {
+inline instruments::Json parse_text_frame(std::string_view text) {
   constexpr size_t most_bytes = 8192;
   if (text.size() > most_bytes) throw Error("a text frame is past the limit of {} bytes", most_bytes);
   instruments::Json json = instruments::parse_json(text, "text frame");
