@@ -1,7 +1,7 @@
 #include "server/net/oscquery.hpp"
 
 #include <algorithm>
-#include <set>
+#include <map>
 #include <span>
 
 #include "server/base/text.hpp"
@@ -10,6 +10,8 @@
 
 namespace tutti::net {
 namespace {
+
+constexpr double slice_seconds = 0.0005;
 
 Response host_info(const HostInfo& host) {
   JsonObject extensions;
@@ -42,16 +44,16 @@ class OscQuery::Answer {
  public:
   Answer(const control::AddressTree& tree, const std::string& path, View view, Respond respond)
       : tree_(tree), view_(std::move(view)), respond_(std::move(respond)) {
-    if (!path.empty() && !exists(path)) {
+    if (!path.empty() && !first_shown(path)) {
       throw HttpError(404, "{}: {}", printable(path), tree.explain_missing(path));
     }
     open(path);
     view_ = {.normalised = view_.normalised, .brief = true};
   }
 
-  /// Writes on for half a millisecond. If that finishes it, it responds and returns true.
+  /// Writes on for one slice of time. If that finishes it, it responds and returns true.
   bool write_slice() {
-    const double end = engine::steady_seconds() + 0.0005;
+    const double end = engine::steady_seconds() + slice_seconds;
     while (!branches_.empty()) {
       if (engine::steady_seconds() > end) return false;
       step();
@@ -61,9 +63,12 @@ class OscQuery::Answer {
   }
 
  private:
+  /// Names, in the order of declaration.
+  using Children = std::map<uint64_t, std::string>;
+
   struct Branch {
     std::string path;
-    std::set<std::string> children;  ///< Those still to be written.
+    Children children;  ///< Those still to be written.
   };
 
   bool is_shown(const control::Entry& entry) const {
@@ -75,23 +80,24 @@ class OscQuery::Answer {
     return item && is_shown(item->second) ? &item->second : nullptr;
   }
 
-  /// In the sorted addresses, what lies under a path ends here: '0' is the character after '/'.
-  auto past(const std::string& path) const { return tree_.entries().lower_bound(path + '0'); }
-  auto first_under(const std::string& path) const { return tree_.entries().lower_bound(path + '/'); }
-
-  bool exists(const std::string& path) const {
-    return entry_at(path) || std::any_of(first_under(path), past(path),
-                                         [this](const auto& item) { return is_shown(item.second); });
+  /// The entry at `path`, or else the first under it, that this view shows. Null if there is none.
+  const control::Entry* first_shown(const std::string& path) const {
+    if (const control::Entry* own = entry_at(path)) return own;
+    const std::string prefix = path + '/';
+    const auto& entries = tree_.entries();
+    for (auto at = entries.lower_bound(prefix); at != entries.end() && at->first.starts_with(prefix); ++at) {
+      if (is_shown(at->second)) return &at->second;
+    }
+    return nullptr;
   }
 
-  std::set<std::string> children(const std::string& path) const {
-    std::set<std::string> names;
-    for (auto at = first_under(path), last = past(path); at != last;) {
-      const std::string child = at->first.substr(0, at->first.find('/', path.size() + 1));
-      names.insert(child.substr(path.size() + 1));
-      at = child == at->first ? std::next(at) : past(child);
+  Children children(const std::string& path) const {
+    Children shown;
+    for (std::string& name : tree_.children(path)) {
+      if (const control::Entry* first = first_shown(fmt::format("{}/{}", path, name)))
+        shown.emplace(first->order, std::move(name));
     }
-    return names;
+    return shown;
   }
 
   /// Writes a node up to its first child.
@@ -113,9 +119,9 @@ class OscQuery::Answer {
       json_ += "}}";
       return branches_.pop_back();
     }
-    const std::string name = std::move(branch.children.extract(branch.children.begin()).value());
+    const std::string name = std::move(branch.children.extract(branch.children.begin()).mapped());
     const std::string path = branch.path + '/' + name;
-    if (!exists(path)) return;
+    if (!first_shown(path)) return;  // It has gone since an earlier slice.
     begin_member(name);
     open(path);
   }

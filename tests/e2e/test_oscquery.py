@@ -48,6 +48,16 @@ def test_the_tree_agrees_with_what_osc_reads(server):
             assert len(node[attribute]) == len(value), node
 
 
+def test_children_come_in_the_order_in_which_they_were_declared(server):
+    client = server.client()
+    for name in ("zither", "anvil"):
+        client.do("/graph/add", name, "noise")
+    for root in ("", "/norm"):
+        assert list(get(server, root + "/voice")["CONTENTS"]) == ["bell", "zither", "anvil"]
+        names = list(get(server, root + "/voice/bell")["CONTENTS"])
+        assert names.index("gain") < names.index("aed") < names.index("channel")
+
+
 def test_a_large_tree_stays_whole_while_voices_come_and_go(server):
     client = server.client()
     for index in range(40):
