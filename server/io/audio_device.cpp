@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "server/base/error.hpp"
-#include "server/base/limits.hpp"
 #include "server/base/text.hpp"
 #include "server/engine/realtime.hpp"
 #include "server/io/paced_clock.hpp"
@@ -13,9 +12,9 @@ namespace tutti::io {
 namespace {
 
 constexpr auto realtime_advice =
-    "no real-time rights, so other programs can interrupt the sound. To get them, put \"@audio - rtprio 95\" "
-    "in "
-    "/etc/security/limits.d/audio.conf, run \"sudo adduser $USER audio\" and log in again";
+    "no real-time rights, so other programs can interrupt the sound. To get them, "
+    "put \"@audio - rtprio 95\" in /etc/security/limits.d/audio.conf, "
+    "run \"sudo adduser $USER audio\" and log in again";
 
 /// The device of that name, or else one whose name holds it, or without a name the default. Null if none.
 const AudioDeviceInfo* choose(const std::vector<AudioDeviceInfo>& devices, const std::string& name) {
@@ -42,10 +41,6 @@ bool has_realtime_rights() {
 
 AudioDevice::AudioDevice(const AudioSettings& wanted, Notify notify)
     : settings_(wanted), notify_(std::move(notify)) {
-  require_range("channels", wanted.channels, 1, limits::channels);
-  require_range("inputs", wanted.inputs, 0, limits::channels);
-  require_range("rate", wanted.rate, 8000, 384'000);
-  require_range("block", wanted.block, 1, 16'384);
   if (wanted.backend != Backend::none) open(wanted);
   if (stream_ && !has_realtime_rights()) notify_(realtime_advice);
 }
@@ -94,7 +89,7 @@ std::string AudioDevice::description() const {
 void AudioDevice::start(engine::Engine& engine) {
   feeder_ = std::make_unique<Feeder>(engine);
   if (stream_) {
-    stream_->start(*feeder_, {});
+    stream_->start(*feeder_, std::nullopt);
     watchdog_ = std::make_unique<Watchdog>(std::move(stream_), *feeder_, notify_);
   } else {
     clock_ = std::make_unique<PacedClock>(*feeder_, settings_.rate, settings_.block);

@@ -1,10 +1,11 @@
 #include "server/io/jack_client.hpp"
 
-#include <alsa/asoundlib.h>
 #include <jack/jack.h>
 
 #include <algorithm>
 #include <mutex>
+
+#include "server/io/quiet.hpp"
 
 namespace tutti::io {
 namespace {
@@ -27,19 +28,7 @@ std::vector<std::string> take_names(const char** list) {
   return names;
 }
 
-void ignore_alsa(const char* /*file*/, int /*line*/, const char* /*function*/, int /*error*/,
-                 const char* /*format*/, ...) {}
-
 }  // namespace
-
-void silence_sound_libraries() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    jack_set_error_function([](const char* /*text*/) {});
-    jack_set_info_function([](const char* /*text*/) {});
-    snd_lib_error_set_handler(ignore_alsa);
-  });
-}
 
 JackClient::JackClient(const char* name) {
   silence_sound_libraries();
@@ -62,8 +51,8 @@ JackClient::~JackClient() {
   std::erase(open.all, this);
 }
 
-std::vector<std::string> JackClient::audio_ports(unsigned long flags) const {
-  return take_names(alive() ? jack_get_ports(client_, nullptr, JACK_DEFAULT_AUDIO_TYPE, flags) : nullptr);
+std::vector<std::string> JackClient::ports(const char* type, unsigned long flags) const {
+  return take_names(alive() ? jack_get_ports(client_, nullptr, type, flags) : nullptr);
 }
 
 std::vector<std::string> JackClient::connections(const jack_port_t* port) const {

@@ -8,14 +8,10 @@
 
 namespace tutti::io {
 
-/// Stops JACK and ALSA from printing each failed attempt to find a server or a card.
-void silence_sound_libraries();
-
 /// A connection to the JACK server. It never starts one.
 ///
 /// Once a server has died, libjack answers the next opening by freeing all the clients that the process still
-/// holds. So no new JackClient connects until the dead ones are destroyed, and whoever opens clients in
-/// another way, as RtMidi does, keeps a JackClient for as long as those.
+/// holds. So no new JackClient connects until the dead ones are destroyed, and nothing else may open one.
 class JackClient {
  public:
   explicit JackClient(const char* name);
@@ -27,8 +23,8 @@ class JackClient {
   bool alive() const { return alive_; }
   jack_client_t* handle() const { return client_; }
 
-  /// The names of all the audio ports with those JackPortFlags.
-  std::vector<std::string> audio_ports(unsigned long flags) const;
+  /// The names of all the ports of that type with those JackPortFlags.
+  std::vector<std::string> ports(const char* type, unsigned long flags) const;
   std::vector<std::string> connections(const jack_port_t* port) const;
 
  private:

@@ -14,7 +14,7 @@ namespace {
 std::string owner_of(const std::string& port) { return port.substr(0, port.find(':')); }
 
 std::vector<std::string> ports_of(const JackClient& client, const std::string& owner, unsigned long flags) {
-  std::vector<std::string> ports = client.audio_ports(flags);
+  std::vector<std::string> ports = client.ports(JACK_DEFAULT_AUDIO_TYPE, flags);
   std::erase_if(ports, [&](const std::string& port) { return owner_of(port) != owner; });
   return ports;
 }
@@ -41,8 +41,8 @@ class JackStream final : public Stream {
 
   bool broken() const override { return !client_.alive(); }
 
-  std::vector<Patch> patches() const override {
-    std::vector<Patch> found;
+  Patches patches() const override {
+    Patches found;
     for (size_t k = 0; k < ports_.size(); ++k) {
       for (std::string& other : client_.connections(ports_[k])) found.push_back({k, std::move(other)});
     }
@@ -58,17 +58,17 @@ class JackStream final : public Stream {
     }
   }
 
-  void activate(const std::vector<Patch>& patches) override {
+  void activate(const std::optional<Patches>& patches) override {
     if (jack_activate(client_.handle()) != 0) throw Error("the JACK server does not start Tutti's client");
-    for (const auto& [port, other] : patches.empty() ? patches_to_device() : patches) {
+    for (const auto& [port, other] : patches ? *patches : patches_to_device()) {
       const char* own = jack_port_name(ports_[port]);
       const bool sends = port < outputs_.size();
       jack_connect(client_.handle(), sends ? own : other.c_str(), sends ? other.c_str() : own);
     }
   }
 
-  std::vector<Patch> patches_to_device() const {
-    std::vector<Patch> patches;
+  Patches patches_to_device() const {
+    Patches patches;
     const auto join = [&](size_t first, size_t count, unsigned long flags) {
       const std::vector<std::string> others = ports_of(client_, settings_.device, flags);
       for (size_t k = 0; k < std::min(count, others.size()); ++k) patches.push_back({first + k, others[k]});
@@ -94,9 +94,10 @@ class JackStream final : public Stream {
 // A device is a client with ports to play into. The default is the first that stands for hardware.
 std::vector<AudioDeviceInfo> jack_devices() {
   const JackClient client("tutti-probe");
-  const std::vector<std::string> hardware = client.audio_ports(JackPortIsInput | JackPortIsPhysical);
+  const std::vector<std::string> hardware =
+      client.ports(JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput | JackPortIsPhysical);
   std::vector<AudioDeviceInfo> devices;
-  for (const std::string& port : client.audio_ports(JackPortIsInput)) {
+  for (const std::string& port : client.ports(JACK_DEFAULT_AUDIO_TYPE, JackPortIsInput)) {
     const std::string name = owner_of(port);
     if (std::ranges::count(devices, name, &AudioDeviceInfo::name) > 0) continue;
     devices.push_back({.backend = Backend::jack,

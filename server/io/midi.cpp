@@ -1,11 +1,10 @@
 #include "server/io/midi.hpp"
 
-#include <RtMidi.h>
-
+#include <algorithm>
 #include <utility>
 
 #include "server/base/error.hpp"
-#include "server/io/midi_codec.hpp"
+#include "server/base/text.hpp"
 #include "server/io/midi_ports.hpp"
 
 namespace tutti::io {
@@ -15,10 +14,15 @@ constexpr std::chrono::milliseconds scan_interval{500};
 
 }  // namespace
 
+Backend parse_midi_backend(std::string_view word) {
+  for (const Backend backend : {Backend::automatic, Backend::jack, Backend::alsa, Backend::none}) {
+    if (backend_name(backend) == lower_case(word)) return backend;
+  }
+  throw Error("\"{}\" is no back end for MIDI; choose auto, jack, alsa or none", printable(word));
+}
+
 Midi::Midi(MidiSettings settings, std::function<void(Message)> receive, Notify notify)
     : settings_(std::move(settings)), receive_(std::move(receive)), notify_(std::move(notify)) {
-  if (settings_.backend == Backend::pulse) throw Error("PulseAudio carries no MIDI; choose alsa or jack");
-  if (settings_.backend == Backend::none) return;
   thread_ = std::jthread([this](const std::stop_token& stop) { run(stop); });
 }
 
@@ -41,28 +45,51 @@ std::unique_ptr<MidiPorts> Midi::open_ports() const {
   return nullptr;
 }
 
+bool Midi::wants(const std::string& source) const {
+  const auto named = [&](const std::string& part) {
+    return lower_case(source).find(lower_case(part)) != std::string::npos;
+  };
+  // ALSA's loop would bring the feedback straight back.
+  return settings_.ports.empty() ? !named("Midi Through") : std::ranges::any_of(settings_.ports, named);
+}
+
+void Midi::follow(MidiPorts& ports, std::set<std::string>& followed) const {
+  const std::vector<std::string> present = ports.sources();
+  std::erase_if(followed, [&](const std::string& name) {
+    if (std::ranges::count(present, name) > 0) return false;
+    ports.forget(name);
+    notify_(fmt::format("the MIDI port \"{}\" has gone", printable(name)));
+    return true;
+  });
+  for (const std::string& name : present) {
+    if (!wants(name) || followed.contains(name) || !ports.listen(name)) continue;
+    followed.insert(name);
+    notify_(fmt::format("listening to the MIDI port \"{}\"", printable(name)));
+  }
+}
+
 void Midi::run(const std::stop_token& stop) {
   std::unique_ptr<MidiPorts> ports = open_ports();
   if (!ports && (settings_.backend != Backend::automatic || !settings_.ports.empty())) {
     notify_("no MIDI yet: it needs the ALSA sequencer (modprobe snd-seq) or a JACK server");
   }
+  std::set<std::string> followed;
   for (auto next_scan = std::chrono::steady_clock::now(); !stop.stop_requested();) {
     std::unique_lock lock(mutex_);
     wake_.wait_until(lock, stop, next_scan, [&] { return !waiting_.empty(); });
     const auto feedback = std::exchange(waiting_, {});
     lock.unlock();
-    if (ports && !ports->alive()) ports.reset();
-    try {
-      for (const auto& [address, bytes] : feedback) {
-        if (ports) ports->send(bytes);
-      }
-      if (std::chrono::steady_clock::now() < next_scan) continue;
-      next_scan = std::chrono::steady_clock::now() + scan_interval;
-      if (!ports) ports = open_ports();
-      if (ports) ports->follow(settings_.ports, notify_);
-    } catch (const RtMidiError&) {
-      ports.reset();  // The back end failed under it; the next scan starts afresh.
+    if (ports && !ports->alive()) {
+      ports.reset();
+      followed.clear();
     }
+    for (const auto& [address, bytes] : feedback) {
+      if (ports) ports->send(bytes);
+    }
+    if (std::chrono::steady_clock::now() < next_scan) continue;
+    next_scan = std::chrono::steady_clock::now() + scan_interval;
+    if (!ports) ports = open_ports();
+    if (ports) follow(*ports, followed);
   }
 }
 

@@ -51,7 +51,7 @@ std::optional<Message> decode_midi(std::span<const uint8_t> bytes) {
   }
 }
 
-std::optional<std::array<uint8_t, 3>> encode_midi(const Message& message) {
+std::optional<MidiBytes> encode_midi(const Message& message) {
   std::string_view rest = message.address;
   const int status = take_text(rest, "/midi/cc")     ? control_change
                      : take_text(rest, "/midi/note") ? note_on

@@ -2,59 +2,52 @@
 
 #include <array>
 #include <functional>
-#include <map>
 #include <memory>
-#include <optional>
 #include <span>
 #include <string>
 #include <vector>
 
 #include "server/io/audio_settings.hpp"
-#include "server/io/jack_client.hpp"
-#include "server/io/notify.hpp"
-
-class RtMidiIn;
-class RtMidiOut;
+#include "server/io/midi_codec.hpp"
 
 namespace tutti::io {
 
-/// Tutti's ports on the ALSA sequencer or on JACK, through RtMidi. One thread at a time may use it.
+/// Tutti's ports on the ALSA sequencer or on JACK: `tutti-midi:in` and `tutti-feedback:out` for users to
+/// patch, and a pair for each controller. One thread at a time may use it.
 class MidiPorts {
  public:
+  /// Called from the back end's threads, none of which is a real-time one.
   using Receive = std::function<void(std::span<const uint8_t>)>;
 
   static constexpr std::array backends{Backend::alsa, Backend::jack};
 
-  /// Null if that back end is not running. With `receive`, which the back end's threads call, it makes the
-  /// ports `in` and `out` for users to patch.
-  static std::unique_ptr<MidiPorts> open(Backend backend, const Receive& receive);
+  /// Null if that back end is not running.
+  static std::unique_ptr<MidiPorts> open(Backend backend, Receive receive);
+  virtual ~MidiPorts() = default;
 
-  MidiPorts(Backend backend, Receive receive);
-  ~MidiPorts();
+  virtual bool alive() const { return true; }
 
-  bool alive() const { return !jack_ || jack_->alive(); }
+  /// Others' ports that send. The static one looks without making ports of its own.
+  std::vector<std::string> sources() const;
+  static std::vector<std::string> sources_of(Backend backend);
 
-  /// Others' ports that send.
-  std::vector<std::string> sources();
-
-  /// Listens to the sources whose names hold one of `wanted`, or to all if it is empty, and forgets those
-  /// that have gone.
-  void follow(const std::vector<std::string>& wanted, const Notify& notify);
+  /// False if the source cannot be connected now.
+  virtual bool listen(const std::string& source) = 0;
+  virtual void forget(const std::string& source) = 0;
 
   /// To `out`, and back to each controller that has been heard from. A synthesizer that only happens to be
   /// plugged in gets nothing.
-  void send(std::span<const uint8_t> bytes);
+  virtual void send(const MidiBytes& bytes) = 0;
 
  private:
-  struct Controller;
-
-  std::unique_ptr<Controller> make_controller(const char* client);
-
-  Backend backend_;
-  Receive receive_;
-  std::optional<JackClient> jack_;
-  std::unique_ptr<Controller> own_;
-  std::map<std::string, std::unique_ptr<Controller>> controllers_;
+  /// With Tutti's own among them.
+  virtual std::vector<std::string> all_sources() const = 0;
 };
+
+std::vector<std::string> alsa_midi_sources();
+std::unique_ptr<MidiPorts> open_alsa_midi(MidiPorts::Receive receive);
+
+std::vector<std::string> jack_midi_sources();
+std::unique_ptr<MidiPorts> open_jack_midi(MidiPorts::Receive receive);
 
 }  // namespace tutti::io

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <atomic>
-#include <csignal>
 
 #include "server/base/error.hpp"
 #include "server/io/nap.hpp"
@@ -83,8 +82,6 @@ class Recorder::Listener final : public dsp::Voice {
 
 Recorder::Recorder(const std::filesystem::path& path, int channels, int rate, Callbacks callbacks)
     : ring_(std::make_shared<Ring>(channels, ring_seconds * rate)) {
-  // Past a limit on the size of files, a write should fail and not end the concert.
-  std::signal(SIGXFSZ, SIG_IGN);
   writer_ = std::jthread([this, path, rate, file = SoundWriter(path, channels, rate),
                           callbacks = std::move(callbacks)](const std::stop_token& stop) mutable {
     const auto seconds = [&](auto frames) { return static_cast<double>(frames) / rate; };

@@ -7,7 +7,7 @@
 #include "server/base/error.hpp"
 #include "server/base/text.hpp"
 #include "server/engine/realtime.hpp"
-#include "server/io/jack_client.hpp"
+#include "server/io/quiet.hpp"
 #include "server/io/stream.hpp"
 
 static_assert(RTAUDIO_VERSION[0] == '5', "RtAudio 6 returns its errors, where this expects them thrown");
@@ -74,7 +74,7 @@ class RtAudioStream final : public Stream {
     return 0;
   }
 
-  void activate(const std::vector<Patch>& /*patches*/) override {
+  void activate(const std::optional<Patches>& /*patches*/) override {
     attempt("start", [&] { audio_->startStream(); });
   }
 

@@ -39,12 +39,13 @@ std::string failure(SNDFILE* file) {
 
 }  // namespace
 
-SoundWriter::SoundWriter(std::filesystem::path path, int channels, int rate)
+SoundWriter::SoundWriter(std::filesystem::path path, int channels, int rate,
+                         const std::filesystem::path& draft)
     : path_(std::move(path)), channels_(channels), held_(held_samples), file_(nullptr, sf_close) {
   SF_INFO info{.samplerate = rate, .channels = channels, .format = format_for(path_, channels)};
   errno = 0;
-  file_.reset(sf_open(path_.c_str(), SFM_WRITE, &info));
-  if (!file_) throw Error("cannot write {}: {}", path_.string(), failure(nullptr));
+  file_.reset(sf_open((draft.empty() ? path_ : draft).c_str(), SFM_WRITE, &info));
+  if (!file_) throw Error("{}: cannot write: {}", path_.string(), failure(nullptr));
   if ((info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_FLAC) {
     sf_command(file_.get(), SFC_SET_CLIPPING, nullptr, SF_TRUE);
     return;
@@ -80,13 +81,13 @@ void SoundWriter::put(std::span<const float> samples) {
   errno = 0;
   const sf_count_t written = sf_writef_float(file_.get(), samples.data(), frames);
   frames_ += written;
-  if (written < frames) throw Error("cannot write {}: {}", path_.string(), failure(file_.get()));
+  if (written < frames) throw Error("{}: cannot write: {}", path_.string(), failure(file_.get()));
 }
 
 void SoundWriter::close() {
   flush();
   if (const int status = sf_close(file_.release()); status != SF_ERR_NO_ERROR) {
-    throw Error("cannot finish {}: {}", path_.string(), sf_error_number(status));
+    throw Error("{}: cannot finish: {}", path_.string(), sf_error_number(status));
   }
 }
 

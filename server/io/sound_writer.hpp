@@ -14,7 +14,8 @@ namespace tutti::io {
 /// happens to the process. Every method throws an Error that names the file and the cause.
 class SoundWriter {
  public:
-  SoundWriter(std::filesystem::path path, int channels, int rate);
+  /// A `draft` is written in place of `path`, which still gives the format and the name in errors.
+  SoundWriter(std::filesystem::path path, int channels, int rate, const std::filesystem::path& draft = {});
 
   /// `frames` samples from each channel. A null channel is silent.
   void write(std::span<const float* const> channels, int frames);

@@ -3,19 +3,31 @@
 #include <array>
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "server/io/devices.hpp"
+#include "server/io/audio_settings.hpp"
 #include "server/io/feeder.hpp"
 
 namespace tutti::io {
+
+struct AudioDeviceInfo {
+  Backend backend = Backend::none;
+  std::string name;
+  int channels = 0;
+  int inputs = 0;
+  std::vector<unsigned> rates;
+  bool is_default = false;
+  unsigned id = 0;  ///< RtAudio's.
+};
 
 /// A connection between one of Tutti's JACK ports and another's.
 struct Patch {
   size_t port;  ///< The outputs count first, and then the inputs.
   std::string other;
 };
+using Patches = std::vector<Patch>;
 
 /// An open device. One thread at a time may use it.
 class Stream {
@@ -33,8 +45,8 @@ class Stream {
 
   const AudioSettings& settings() const { return settings_; }
 
-  /// Under JACK it restores `patches`, or if there are none joins each channel to the device's.
-  void start(Feeder& feeder, const std::vector<Patch>& patches) {
+  /// Under JACK it restores `patches`, or without them joins each channel to the device's.
+  void start(Feeder& feeder, const std::optional<Patches>& patches) {
     feeder_ = &feeder;
     activate(patches);
   }
@@ -43,11 +55,11 @@ class Stream {
   uint64_t pulse() const { return pulse_.load(std::memory_order_relaxed); }
   /// Whether the back end has said that it is gone. Not all of them do.
   virtual bool broken() const { return false; }
-  virtual std::vector<Patch> patches() const { return {}; }
+  virtual Patches patches() const { return {}; }
 
  protected:
   Stream(const AudioDeviceInfo& device, const AudioSettings& wanted);
-  virtual void activate(const std::vector<Patch>& patches) = 0;
+  virtual void activate(const std::optional<Patches>& patches) = 0;
 
   /// Audio thread, once `inputs_` and `outputs_` point at the block.
   void play(int frames);

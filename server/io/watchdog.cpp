@@ -31,7 +31,7 @@ bool Watchdog::await_loss(const std::stop_token& stop) {
   const int block_ms = 1000 * stream_->settings().block / settings_.rate;
   const auto patience = (500 + 4 * block_ms) / look_interval.count();
   uint64_t last = 0;
-  std::vector<Patch> seen = patches_;
+  std::optional<Patches> seen = patches_;
   for (int still = 0, looks = 0; still < patience && !stream_->broken(); ++looks) {
     if (!nap(stop, look_interval)) return false;
     const uint64_t pulse = stream_->pulse();

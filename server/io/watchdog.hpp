@@ -25,7 +25,7 @@ class Watchdog {
   Feeder& feeder_;
   Notify notify_;
   std::unique_ptr<Stream> stream_;
-  std::vector<Patch> patches_;  ///< As they stood while it last ran well.
+  std::optional<Patches> patches_;  ///< As they stood while it last ran well, if it has.
   std::jthread thread_;
 };
 

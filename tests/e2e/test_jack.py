@@ -147,6 +147,18 @@ def test_state_and_sound_outlive_the_death_of_jack(jack, serve, death):
     server.stop()
 
 
+def test_outputs_that_were_unpatched_stay_so_when_jack_returns(jack, serve):
+    jack.start()
+    server = serve("--audio", "jack", "--channels", 1, env=jack.env)
+    jack.run("jack_disconnect", OUTPUTS[0], "system:playback_1")
+    server.client().play_for(1)
+    jack.process.terminate()
+    jack.process.wait()
+    jack.start()
+    wait_until(lambda: "is back" in server.stderr, "word of the return")
+    assert jack.patches()[OUTPUTS[0]] == []
+
+
 def test_new_buffer_sizes_leave_the_sound_unbroken(jack, serve):
     jack.start()
     server, client = playing_chord(serve, jack, record=True)
@@ -186,3 +198,40 @@ def test_a_midi_controller_plugged_in_later_plays_and_gets_feedback(jack, serve,
     jack.connect("tutti-feedback:out", "fader:input")
     client.do("/voice/chord/aed/1", 180.0)
     wait_until(lambda: "b2 07 7f" in jack.printed(dump), "the feedback")
+
+
+def test_feedback_goes_back_only_to_a_controller_that_has_played(jack, serve):
+    jack.start()
+    dumps, senders = {}, {}
+    for name, first_note_at in (("pads", 0), ("synth", 2**30)):
+        dumps[name] = jack.spawn("stdbuf", "-oL", "jack_midi_dump", name)
+        jack.await_port(f"{name}:input")
+        jack.run("jack_alias", f"{name}:input", f"{name}_playback:out")
+        loop = first_note_at + 9600
+        senders[name] = jack.spawn("jack_midiseq", f"{name}_capture", loop, first_note_at, 60, 4800)
+    server, client = playing_chord(serve, jack, "--midi", "jack")
+    client.do("/map/add", "/midi/note/1/60", "/voice/chord/spread")
+    client.do("/map/add", "/midi/cc/3/7", "/voice/chord/aed/1")
+    wait_until(lambda: server.stderr.count("listening to") == 2, "both ports")
+    wait_until(lambda: client.get("/voice/chord/spread")[0] > 0, "the note")
+    client.do("/voice/chord/aed/1", 180.0)
+    wait_until(lambda: "b2 07 7f" in jack.printed(dumps["pads"]), "the feedback")
+
+    senders["pads"].kill()
+    wait_until(lambda: '"pads_capture:out" has gone' in server.stderr, "word of the loss")
+    assert jack.patches()["pads:input"] == []
+    assert "b2 07" not in jack.printed(dumps["synth"])
+
+
+def test_jack_may_die_while_midi_ports_are_being_opened(jack, serve):
+    jack.start()
+    server = serve("--midi", "jack", env=jack.env)
+    jack.await_port("tutti-midi:in")
+    for k in range(12):
+        jack.spawn("jack_midiseq", f"keys{k}", 9600, 0, 60, 4800)
+    wait_until(lambda: "listening to" in server.stderr, "the first port")
+    jack.process.kill()
+    jack.process.wait()
+    jack.start()
+    jack.spawn("jack_midiseq", "later", 9600, 0, 60, 4800)
+    wait_until(lambda: "later:out" in server.stderr, "a port of the next server")

@@ -49,7 +49,7 @@ def test_a_full_disk_ends_the_recording_with_its_cause_and_the_sound_goes_on(ser
         pytest.skip("a small disk needs user namespaces")
     server = serve("--record", disk / "take.wav", prefix=["unshare", "-rm", "sh", "-c", mount, "sh"])
     client = sounding(server)
-    error = "take.wav: No space left on device; the recording ends after"
+    error = "take.wav: cannot write: No space left on device; the recording ends after"
     wait_until(lambda: error in server.stderr, "the error")
     wait_until(lambda: client.get("/record/file") == ("",), "the recording to end")
     client.play_for(0.1)
