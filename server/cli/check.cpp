@@ -74,7 +74,8 @@ std::string check_file(const std::string& file, const CheckOptions& options) {
 
 void declare_check(Command program) {
   const auto options = std::make_shared<CheckOptions>();
-  Command command = program.subcommand("check", "Check instruments, stages, layouts, mappings and scores");
+  Command command = program.subcommand(
+      "check", "Check instruments, stages, layouts and mappings, and the syntax of scores");
   command.arguments("FILE", options->files, "Files or library names", true);
   options->folders.declare(command);
   command.examples("  tutti check my-plate.json piece.txt");

@@ -1,8 +1,11 @@
 #include "server/cli/folders.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cstdlib>
 
+#include "server/base/lookup.hpp"
 #include "server/base/text.hpp"
 
 namespace tutti::cli {
@@ -61,12 +64,19 @@ instruments::Library Folders::library(const std::string& file) const {
 instruments::Document open_named(const std::string& file, const std::vector<Shelf>& shelves,
                                  const instruments::Library& library) {
   if (is_file(file)) return instruments::Document::from_file(file);
+  const auto name_on = [&](Shelf shelf) {
+    const std::string prefix = std::string(shelf_name(shelf)) + "/";
+    return file.starts_with(prefix) ? file.substr(prefix.size()) : file;
+  };
   std::vector<std::string> names;
   for (const Shelf shelf : shelves) {
-    const std::string prefix = std::string(shelf_name(shelf)) + "/";
-    const std::string name = file.starts_with(prefix) ? file.substr(prefix.size()) : file;
-    if (!library.find(shelf, name).empty()) return library.open(shelf, name);
+    if (!library.find(shelf, name_on(shelf)).empty()) return library.open(shelf, name_on(shelf));
     std::ranges::move(library.names(shelf), std::back_inserter(names));
+  }
+  for (const Shelf other : instruments::shelves) {
+    if (library.find(other, name_on(other)).empty()) continue;
+    throw Error("{}: this is one of the library's {}, not of its {}", file, shelf_name(other),
+                fmt::join(names_of(shelves, instruments::shelf_name), " or "));
   }
   if (!is_name(file)) return instruments::Document::from_file(file);  // For its error.
   throw Error("{}: there is no such file, nor such a name in the library{}", file, did_you_mean(file, names));

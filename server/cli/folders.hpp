@@ -30,7 +30,7 @@ struct Folders {
 };
 
 /// The file at that path, or else the document of that name on the first of the shelves that has one.
-/// `SHELF/NAME` picks the shelf. Throws an Error with the nearest name.
+/// `SHELF/NAME` picks the shelf. Throws an Error with the nearest name, or with the shelf that has this one.
 instruments::Document open_named(const std::string& file, const std::vector<instruments::Shelf>& shelves,
                                  const instruments::Library& library);
 

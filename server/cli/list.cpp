@@ -26,7 +26,7 @@ void declare_list(Command program) {
   command.action([folders] {
     using instruments::Shelf;
     const instruments::Library library = folders->library();
-    for (const Shelf shelf : {Shelf::instruments, Shelf::stages, Shelf::layouts, Shelf::mappings}) {
+    for (const Shelf shelf : instruments::shelves) {
       fmt::print("{}{}:\n", shelf == Shelf::instruments ? "" : "\n", shelf_name(shelf));
       for (const std::string& name : library.names(shelf))
         fmt::print("  {:<24} {}\n", name, description_of(library, shelf, name));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "proto/instrument.pb.h"
+#include "server/base/text.hpp"
 #include "server/cli/recording.hpp"
 #include "server/cli/rehearsal.hpp"
 
@@ -18,8 +19,14 @@ std::string cell(std::string text) {
   return text;
 }
 
+/// To so many significant digits, and with no exponent where a musician would write none: 44100.
+std::string rounded(double number, int digits) {
+  return fmt::to_string(parse_number(fmt::format("{:.{}g}", number, digits)).value_or(number));
+}
+
 std::string range_text(const dsp::Range& range) {
-  return fmt::format("{:g} to {:g}{}{}", range.min, range.max, range.unit.empty() ? "" : " ", range.unit);
+  return fmt::format("{} to {}{}{}", rounded(range.min, 6), rounded(range.max, 6),
+                     range.unit.empty() ? "" : " ", range.unit);
 }
 
 std::string values_text(const dsp::Parameter& parameter) {
@@ -34,7 +41,7 @@ std::string initial_text(const Entry& entry) {
   std::vector<std::string> words;
   for (const Argument& argument : entry.value && !entry.is_trigger() ? entry.present() : Arguments()) {
     const auto* number = std::get_if<double>(&argument);
-    words.push_back(number ? fmt::format("{:.4g}", *number) : word_at({argument}, 0, "value"));
+    words.push_back(number ? rounded(*number, 4) : word_at({argument}, 0, "value"));
   }
   return fmt::format("{}", fmt::join(words, " "));
 }
@@ -96,8 +103,8 @@ void print_addresses(Rehearsal& rehearsal) {
   print_table(entries, "under `/voice/V/`");
 }
 
-void print_instrument(Rehearsal& rehearsal, const std::string& instrument) {
-  rehearsal.perform({"/graph/add", {"V", instrument}}, 0, "reference");
+/// That of the voice V.
+void print_instrument(Rehearsal& rehearsal) {
   const dsp::Interface& interface = rehearsal.server().stage().require("V").interface();
   const auto ports = [](std::vector<std::string> names) {
     if (names.size() > 8) names = {names[0], names[1] + " … " + names.back()};
@@ -117,17 +124,18 @@ struct ReferenceOptions : HouseOptions {
   std::vector<std::string> instruments;
 };
 
-void print_reference(const ReferenceOptions& options) {
-  const Programme empty("", options);
+/// An empty `file` stands for the server itself.
+void print_reference(const HouseOptions& options, const std::string& file) {
+  // Its own folder holds the sounds and instruments that it names.
+  Programme empty("", options);
+  empty.library = options.folders.library(file);
   Rehearsal rehearsal(empty, options);
-  if (options.instruments.empty()) return print_addresses(rehearsal);
-  for (const std::string& name : options.instruments) {
-    const auto document = open_named(name, {instruments::Shelf::instruments}, empty.library);
-    proto::Instrument description;
-    document.read(description);
-    fmt::print("\n## {}\n\n{}\n\n", name, description.description());
-    print_instrument(rehearsal, instruments::to_json(description));
-  }
+  if (file.empty()) return print_addresses(rehearsal);
+  proto::Instrument description;
+  open_named(file, {instruments::Shelf::instruments}, empty.library).read(description);
+  rehearsal.perform({"/graph/add", {"V", instruments::to_json(description)}}, 0, file);
+  fmt::print("\n## {}\n\n{}\n\n", file, description.description());
+  print_instrument(rehearsal);
 }
 
 }  // namespace
@@ -139,7 +147,10 @@ void declare_reference(Command program) {
   command.arguments("INSTRUMENT", options->instruments, "Files or library names", false);
   options->folders.declare(command);
   command.examples("  tutti reference\n  tutti reference poseidon");
-  command.action([options] { print_reference(*options); });
+  command.action([options] {
+    if (options->instruments.empty()) print_reference(*options, "");
+    for (const std::string& file : options->instruments) print_reference(*options, file);
+  });
 }
 
 }  // namespace tutti::cli

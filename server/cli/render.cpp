@@ -1,10 +1,9 @@
-#include <unistd.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "server/base/files.hpp"
 #include "server/base/limits.hpp"
+#include "server/cli/draft.hpp"
 #include "server/cli/rehearsal.hpp"
 #include "server/cli/terminal.hpp"
 #include "server/control/motions.hpp"
@@ -27,34 +26,6 @@ struct RenderOptions : HouseOptions {
   std::string output;
   std::string score;
   double seconds = -1;
-};
-
-/// The output under another name until it is whole, so that a failure leaves the file that was there.
-class Draft {
- public:
-  explicit Draft(const fs::path& target) : target_(target), path_(target) {
-    if (std::error_code ignored; fs::is_other(target, ignored)) return;
-    path_.replace_filename(fmt::format(".{}.{}", getpid(), target.filename().string()));
-    if (access(fs::absolute(path_).parent_path().c_str(), W_OK) != 0) {
-      throw Error("{}: cannot write: {}", target.string(), std::generic_category().message(errno));
-    }
-  }
-  ~Draft() {
-    if (std::error_code ignored; path_ != target_) fs::remove(path_, ignored);
-  }
-  Draft(const Draft&) = delete;
-  Draft& operator=(const Draft&) = delete;
-
-  const fs::path& path() const { return path_; }
-  void keep() const {
-    std::error_code error;
-    if (path_ != target_) fs::rename(path_, target_, error);
-    if (error) throw Error("{}: cannot write: {}", target_.string(), error.message());
-  }
-
- private:
-  fs::path target_;
-  fs::path path_;
 };
 
 /// Control runs on a grid of its own, so nothing that it decides depends on the block size.
@@ -163,7 +134,7 @@ void render(const RenderOptions& options) {
   }
 
   const Draft draft(options.output);
-  io::SoundWriter writer(draft.path(), rehearsal.engine().format().channels, options.rate);
+  io::SoundWriter writer(options.output, rehearsal.engine().format().channels, options.rate, draft.path());
   Renderer(rehearsal, std::move(score), options).render(writer);
   writer.close();
   draft.keep();

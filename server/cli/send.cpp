@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <filesystem>
 #include <memory>
 
@@ -10,6 +12,7 @@
 #include "server/engine/realtime.hpp"
 #include "server/instruments/score.hpp"
 #include "server/net/client.hpp"
+#include "server/net/network.hpp"
 
 namespace tutti::cli {
 namespace {
@@ -18,7 +21,7 @@ struct SendOptions {
   std::string address;
   std::vector<std::string> words;
   std::string host = "localhost";
-  int port = 7770;
+  int port = net::Options().osc_port;
   std::string key;
   double timeout = 60;
   double follow = 0;
@@ -56,7 +59,8 @@ void send(const SendOptions& options) {
     return *reply;
   };
   if (!options.key.empty()) {
-    client.send({"/server/hello", {"tutti-send", int64_t{0}, options.key}});
+    // Under one name, each run would resume the subscriptions of an earlier one that was interrupted.
+    client.send({"/server/hello", {fmt::format("tutti-send-{}", getpid()), int64_t{0}, options.key}});
     const Message welcome = next_reply();
     if (welcome.address == "/error" && print_reply(welcome)) throw Failed();
   }

@@ -1,18 +1,14 @@
 #include <unistd.h>
 
-#include <fstream>
 #include <mutex>
 #include <random>
-#include <set>
 #include <thread>
 
-#include "proto/layout.pb.h"
 #include "proto/mapping.pb.h"
-#include "server/base/files.hpp"
 #include "server/cli/recording.hpp"
+#include "server/cli/serve_files.hpp"
 #include "server/cli/serve_options.hpp"
 #include "server/cli/terminal.hpp"
-#include "server/control/archive.hpp"
 #include "server/instruments/mapping.hpp"
 #include "server/io/audio_device.hpp"
 #include "server/io/midi.hpp"
@@ -20,8 +16,6 @@
 
 namespace tutti::cli {
 namespace {
-
-namespace fs = std::filesystem;
 
 /// 60 bits, in letters that are hard to mistake for one another.
 std::string made_up_key() {
@@ -50,85 +44,12 @@ class Postbox {
   net::Network* network_ = nullptr;
 };
 
-/// A saved stage names instruments and sounds in the folders that its server had, so those are kept beside
-/// it.
-fs::path folders_file(const ServeOptions& options) {
-  return control::autosave_file(options.folders.state()).replace_filename("folders.txt");
-}
-
-void take_up_saved_stage(ServeOptions& options) {
-  const fs::path saved = control::autosave_file(options.folders.state());
-  std::error_code ignored;
-  if (!fs::exists(saved, ignored)) {
-    say(fmt::format("there is nothing to resume in {}", saved.parent_path().string()));
-    options.resume = false;
-    return;
-  }
-  options.stage = saved;
-  std::ifstream folders(folders_file(options));
-  for (std::string folder; std::getline(folders, folder);) {
-    if (fs::is_directory(folder, ignored)) options.folders.libraries.push_back(folder);
-  }
-}
-
-void keep_folders(const ServeOptions& options) {
-  if (options.folders.state().empty()) return;
-  std::set<fs::path> seen;
-  std::string lines;
-  for (const fs::path& folder : options.folders.named(options.resume ? "" : options.stage)) {
-    if (seen.insert(folder).second) lines += folder.string() + '\n';
-  }
-  try {
-    // An empty start saves nothing, and so must leave what the last stage needs.
-    if (!options.stage.empty() || !lines.empty()) write_file_atomically(folders_file(options), lines);
-  } catch (const Error& error) {
-    say(error.what());
-  }
-}
-
-/// The same command is typed again after a crash, and must not cost the take that came before.
-void set_aside(const fs::path& file) {
-  std::error_code error;
-  if (!fs::is_regular_file(fs::symlink_status(file, error)) || fs::is_empty(file, error)) return;
-  fs::path aside = file;
-  for (int number = 1; fs::exists(aside, error); ++number) {
-    aside = fs::path(file).replace_extension(fmt::format(".{}{}", number, file.extension().string()));
-  }
-  fs::rename(file, aside, error);
-  if (error) throw Error("{}: cannot set it aside: {}", file.string(), error.message());
-  say(fmt::format("the earlier {} is now {}", file.string(), aside.string()));
-}
-
-std::string shell_word(const std::string& word) {
-  std::string quoted = "'";
-  for (const char c : word) quoted += c == '\'' ? "'\\''" : std::string(1, c == '\n' ? ' ' : c);
-  return quoted + "'";
-}
-
-void begin_log(const ServeOptions& options, const Programme& programme, const engine::Format& format) {
-  const fs::path log = fs::absolute(options.log);
-  std::string command = fmt::format("tutti render empty --score {} --rate {} --channels {} --seed {}",
-                                    shell_word(log), format.rate, format.channels, options.seed);
-  if (programme.layout) {
-    const fs::path layout = fs::path(log).replace_extension(".layout.json");
-    write_file_atomically(layout, instruments::to_json(*programme.layout));
-    command += " --layout " + shell_word(layout);
-  }
-  if (options.ambix > 0) command += fmt::format(" --ambix {}", options.ambix);
-  if (options.binaural) command += " --binaural";
-  if (!options.sofa.empty()) command += " --sofa " + shell_word(fs::absolute(options.sofa));
-  for (const fs::path& folder : options.folders.named(options.stage))
-    command += " --library " + shell_word(folder);
-  if (!options.folders.state_dir.empty()) command += " --state-dir " + shell_word(options.folders.state());
-  const std::string output = shell_word(fs::path(log).replace_extension(".render.wav"));
-  write_file_atomically(log, fmt::format("# {} -o {}\n", command, output));
-}
-
 /// One run of the server. The members stand in the order in which they need one another.
 class Concert {
  public:
   explicit Concert(const ServeOptions& options)
       : options_(options),
+        midi_backend_(io::parse_midi_backend(options.midi)),
         programme_(options.stage, options),
         device_(wanted_audio(), [this](const std::string& text) { notify("/audio", text); }),
         house_({.rate = static_cast<double>(audio().rate),
@@ -136,8 +57,7 @@ class Concert {
                 .threads = options.threads,
                 .realtime = io::has_realtime_rights()},
                control_options()),
-        network_(server(),
-                 {options.osc_port, options.http_port, options.lan, shipped_folder("web"), options.origins}),
+        network_(server(), options.network),
         recording_(server(), [this](std::function<void()> work) { postbox_.post(std::move(work)); }) {}
 
   ~Concert() {
@@ -160,11 +80,11 @@ class Concert {
       server().add_mapping(read_mapping(document, "", programme_.library));
     }
     if (options_.stage.empty() && options_.mappings.empty()) server().consider_saved();
-    keep_folders(options_);
     set_aside(options_.log);
     set_aside(options_.record);
     if (!options_.log.empty()) begin_log(options_, programme_, house_.engine().format());
     if (!options_.record.empty()) recording_.start(options_.record);
+    keep_folders(options_);
     if (options_.play && has_demo) server().receive(self, {"/stage/play"});
     server().flush();
   }
@@ -173,11 +93,8 @@ class Concert {
     postbox_.open(&network_);
     open_midi();
     device_.start(house_.engine());
-    fmt::print("Tutti {} plays on {}\n", TUTTI_VERSION, device_.description());
-    if (show_key) fmt::print("The conductor's key is {}\n", options_.key);
-    // The code holds the player key, which has no place in a log.
-    fmt::print("{}", network_.join_text(options_.player_key.empty() || isatty(STDOUT_FILENO) != 0));
-    std::fflush(stdout);
+    // From within the loop, so that whoever reads it can count on Ctrl-C ending the run well.
+    network_.post([this, show_key] { greet(show_key); });
     network_.run();
     fade_out();
   }
@@ -186,15 +103,23 @@ class Concert {
   control::Server& server() { return house_.server(); }
   const io::AudioSettings& audio() const { return device_.settings(); }
 
+  void greet(bool show_key) const {
+    fmt::print("Tutti {} plays on {}\n", TUTTI_VERSION, device_.description());
+    if (show_key) fmt::print("The conductor's key is {}\n", options_.key);
+    // The code holds the player key, which has no place in a log.
+    fmt::print("{}", network_.join_text(options_.player_key.empty() || isatty(STDOUT_FILENO) != 0));
+    std::fflush(stdout);
+  }
+
   io::AudioSettings wanted_audio() const {
     const int channels = programme_.room(options_.channels, options_.rate).channels();
-    return {io::parse_backend(options_.audio),
-            options_.device,
-            channels,
-            options_.inputs,
-            options_.rate,
-            options_.block,
-            options_.channels > 0};
+    return {.backend = io::parse_backend(options_.audio),
+            .device = options_.device,
+            .channels = channels,
+            .inputs = options_.inputs,
+            .rate = options_.rate,
+            .block = options_.block,
+            .spare_ports = options_.channels > 0};
   }
 
   control::Options control_options() const {
@@ -222,11 +147,10 @@ class Concert {
   }
 
   void open_midi() {
-    const io::Backend backend = io::parse_backend(options_.midi);
-    if (backend == io::Backend::none) return;
+    if (midi_backend_ == io::Backend::none) return;
     midi_client_ = own_client("midi", [this](const Message& message) { midi_->send(message); });
     midi_.emplace(
-        io::MidiSettings{backend, options_.midi_ports},
+        io::MidiSettings{midi_backend_, options_.midi_ports},
         [this](Message message) {
           postbox_.post([this, message = std::move(message)] { server().receive(midi_client_, message); });
         },
@@ -244,6 +168,7 @@ class Concert {
   }
 
   const ServeOptions& options_;
+  io::Backend midi_backend_;
   Postbox postbox_;
   Programme programme_;
   io::AudioDevice device_;
@@ -257,8 +182,8 @@ class Concert {
 }  // namespace
 
 void serve(ServeOptions options) {
-  io::parse_backend(options.midi);
-  const bool needs_key = options.key.empty() && (options.lan || !options.player_key.empty());
+  options.network.web_folder = shipped_folder("web");
+  const bool needs_key = options.key.empty() && (options.network.lan || !options.player_key.empty());
   if (needs_key) options.key = made_up_key();
   if (!options.key.empty() && options.key == options.player_key)
     throw Error("--key and --player-key must differ");

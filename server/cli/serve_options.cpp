@@ -22,13 +22,14 @@ void declare_serve(Command program) {
   command.option("--midi", "WORD", options->midi, "auto, jack, alsa or none");
   command.option("--midi-port", "NAME", options->midi_ports,
                  "Listen only to this MIDI port; may be repeated");
-  command.option("--osc-port", options->osc_port, 0, 65535, "For UDP and TCP; 0 picks a free one");
-  command.option("--http-port", options->http_port, 0, 65535, "For the web page, WebSocket and OSCQuery");
-  command.flag("--lan", options->lan, "Let other machines join");
+  command.option("--osc-port", options->network.osc_port, 0, 65535, "For UDP and TCP; 0 picks a free one");
+  command.option("--http-port", options->network.http_port, 0, 65535,
+                 "For the web page, WebSocket and OSCQuery");
+  command.flag("--lan", options->network.lan, "Let other machines join");
   command.secret("--key", "TUTTI_KEY", options->key,
                  "The conductor's key; with --lan one is made up if none is given");
   command.secret("--player-key", "TUTTI_PLAYER_KEY", options->player_key, "A key that playing needs");
-  command.option("--allow-origin", "URL", options->origins,
+  command.option("--allow-origin", "URL", options->network.origins,
                  "Let pages of this site use the server; may be repeated");
   command.option("--player-timeout", options->player_timeout, 0.1, 1e6,
                  "Seconds after which a silent UDP player expires");

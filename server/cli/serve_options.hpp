@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "server/cli/house.hpp"
+#include "server/net/network.hpp"
 
 namespace tutti::cli {
 
@@ -19,12 +20,9 @@ struct ServeOptions : HouseOptions {
   std::string midi = "auto";
   std::vector<std::string> midi_ports;
 
-  int osc_port = 7770;
-  int http_port = 7780;
-  bool lan = false;
+  net::Options network;
   std::string key;
   std::string player_key;
-  std::vector<std::string> origins;
   double player_timeout = 120;
 
   std::string record;

@@ -236,9 +236,8 @@ void Api::route_jobs() {
 void Api::start_job(const Exchange& exchange) {
   require_conductor(exchange.request);
   const auto as_text = [body = exchange.request.body,
-                        binary = exchange.request.header("content-type") == protobuf_type](const Progress&) {
-    return binary ? instrument_text(body) : body;
-  };
+                        binary = exchange.request.header("content-type").starts_with(protobuf_type)](
+                           const Progress&) { return binary ? instrument_text(body) : body; };
   const auto start = [&jobs = server_.jobs(), name = exchange.names[0],
                       respond = exchange.respond](std::string text) {
     respond(or_refusal([&] {

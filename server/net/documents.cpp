@@ -1,14 +1,13 @@
 #include "server/net/documents.hpp"
 
-#include <array>
-#include <numbers>
+#include <algorithm>
 
-#include "dsp/core/filters.hpp"
 #include "proto/instrument.pb.h"
 #include "proto/mode_shape.pb.h"
 #include "proto/mode_table.pb.h"
 #include "server/base/limits.hpp"
 #include "server/base/text.hpp"
+#include "server/instruments/assembly/registry.hpp"
 #include "server/net/json_writer.hpp"
 #include "server/solver/table.hpp"
 
@@ -17,8 +16,7 @@ namespace {
 
 using instruments::Library;
 using instruments::Shelf;
-
-constexpr std::array shelves{Shelf::instruments, Shelf::stages, Shelf::layouts, Shelf::mappings};
+using instruments::shelves;
 
 proto::Instrument read_instrument(const instruments::Document& document) {
   proto::Instrument instrument;
@@ -89,9 +87,7 @@ Response instrument_response(const proto::Instrument& instrument, const Library&
 }
 
 std::string kind_of(const proto::Instrument& instrument, const Library& library) {
-  const auto* field =
-      proto::Instrument::descriptor()->FindFieldByNumber(looked_up(instrument, library).kind_case());
-  return field ? field->json_name() : "";
+  return instruments::kind_of(looked_up(instrument, library));
 }
 
 std::string instrument_text(const std::string& bytes) {
@@ -136,8 +132,8 @@ Response mode_shape(const instruments::Network& network, size_t mode, int column
   const auto poles = network.solution->poles();
   if (mode >= poles.size()) throw HttpError(404, "there are only {} modes, counted from 0", poles.size());
   proto::ModeShape shape;
-  shape.set_freq(poles[mode].imag() / (2 * std::numbers::pi));
-  shape.set_t60(std::min(dsp::ln_1000 / std::abs(poles[mode].real()), 1e9));
+  shape.set_freq(solver::freq_of(poles[mode]));
+  shape.set_t60(solver::t60_of(poles[mode]));
   int index = 0;
   for (const solver::Object& object : solver::resolve(*network.description).objects) {
     proto::ModeShape::Object& sampled = *shape.add_objects();

@@ -21,7 +21,7 @@ struct EventLoop::State {
   Routes routes;
   Admission admission;
   asio::io_context io{1};
-  asio::signal_set signals{io, SIGINT, SIGTERM};
+  asio::signal_set signals{io};
   asio::steady_timer clock{io};
   std::list<UdpPort> udp_ports;
   std::list<Listener> listeners;
@@ -63,21 +63,9 @@ struct EventLoop::State {
     clock.expires_after(tick_period);
     clock.async_wait([this](error_code cancelled) { tick_due = !cancelled; });
   }
-
-  void await_signal() {
-    signals.async_wait([this](error_code cancelled, int /*signal*/) {
-      if (cancelled) return;
-      stopping = true;
-      await_signal();
-    });
-  }
 };
 
-EventLoop::EventLoop(bool lan) : state_(std::make_unique<State>()) {
-  state_->lan = lan;
-  state_->await_signal();
-  state_->await_tick();
-}
+EventLoop::EventLoop(bool lan) : state_(std::make_unique<State>()) { state_->lan = lan; }
 
 EventLoop::~EventLoop() = default;
 
@@ -109,7 +97,11 @@ int EventLoop::open_http(int port, Routes routes) {
 void EventLoop::run(const std::function<void()>& tick, const std::function<void()>& settle) {
   constexpr std::chrono::microseconds longest_batch{200};
   State& state = *state_;
-  while (!std::exchange(state.stopping, false)) {
+  state.signals.add(SIGINT);
+  state.signals.add(SIGTERM);
+  state.signals.async_wait([&state](error_code /*cancelled*/, int /*signal*/) { state.stopping = true; });
+  state.await_tick();
+  while (!state.stopping) {
     state.io.run_one();
     const auto end = std::chrono::steady_clock::now() + longest_batch;
     while (std::chrono::steady_clock::now() < end && state.io.poll_one() > 0) continue;

@@ -19,8 +19,8 @@ class EventLoop {
   int open_osc(int port, Converse over_udp, Converse over_tcp);
   int open_http(int port, Routes routes);
 
-  /// Serves until SIGINT or SIGTERM. Calls `tick` every 2 ms, and `settle` after each batch of
-  /// events.
+  /// Serves until SIGINT or SIGTERM, which keep their usual effect until this is called. Calls `tick` every
+  /// 2 ms, and `settle` after each batch of events.
   void run(const std::function<void()>& tick, const std::function<void()>& settle);
 
   /// How many datagrams the kernel has had no room for since the last call.

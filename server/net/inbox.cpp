@@ -2,12 +2,12 @@
 
 #include <utility>
 
+#include "server/control/call.hpp"
+
 namespace tutti::net {
 namespace {
 
-size_t footprint(const TimedMessage& timed) {
-  return sizeof timed + timed.message.arguments.size() * sizeof(Argument) + most_encoded_bytes(timed.message);
-}
+size_t footprint(const TimedMessage& timed) { return sizeof timed + control::weight_of(timed.message); }
 
 }  // namespace
 

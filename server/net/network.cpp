@@ -25,7 +25,8 @@ struct Network::Parts {
   void tick() {
     server.tick();
     site.tick();
-    if (++ticks % 64 != 0) return;
+    constexpr unsigned ticks_between_counts = 64;  // Asking the kernel is a system call.
+    if (++ticks % ticks_between_counts != 0) return;
     if (const size_t lost = loop.take_overflow()) {
       server.drop({"udp", "", true}, "datagrams came faster than they could be read", lost);
     }
@@ -61,20 +62,17 @@ void Network::run() {
 
 void Network::post(std::function<void()> work) { parts_->loop.post(std::move(work)); }
 
-int Network::osc_port() const { return parts_->options.osc_port; }
-
-int Network::http_port() const { return parts_->options.http_port; }
-
 std::string Network::join_text(bool qr_code) const {
   const bool lan = parts_->options.lan;
-  std::string text = fmt::format("OSC on port {}, by UDP and TCP{}\n", osc_port(),
+  const int http_port = parts_->options.http_port;
+  std::string text = fmt::format("OSC on port {}, by UDP and TCP{}\n", parts_->options.osc_port,
                                  lan ? "" : ", from this machine only; --lan lets others in");
-  for (const std::string& url : join_urls(lan, http_port())) text += fmt::format("Join at {}\n", url);
+  for (const std::string& url : join_urls(lan, http_port)) text += fmt::format("Join at {}\n", url);
   if (parts_->discovery && !parts_->discovery->found_daemon()) {
     text += "Not announced by mDNS, since avahi-daemon is not running\n";
   }
   if (lan && qr_code) {
-    text += qr_text(join_urls(lan, http_port(), parts_->server.core().options.player_key).front());
+    text += qr_text(join_urls(lan, http_port, parts_->server.core().options.player_key).front());
   }
   return text;
 }

@@ -27,15 +27,11 @@ class Network {
   Network(control::Server& server, Options options);
   ~Network();
 
-  /// Serves, and ticks the server every 2 ms, until SIGINT or SIGTERM. It may be called again, for
-  /// instance to serve on while the sound fades out.
+  /// Serves, and ticks the server every 2 ms, until SIGINT or SIGTERM.
   void run();
 
   /// Any thread. Runs `work` on the control thread, and flushes the server after it.
   void post(std::function<void()> work);
-
-  int osc_port() const;
-  int http_port() const;
 
   /// Lines that tell people where to join. In LAN mode, `qr_code` adds one drawn for a terminal; it holds the
   /// player key, which the lines never do.

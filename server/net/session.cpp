@@ -2,6 +2,7 @@
 
 #include "server/base/text.hpp"
 #include "server/control/server.hpp"
+#include "server/control/target.hpp"
 
 namespace tutti::net {
 namespace {
@@ -15,6 +16,10 @@ constexpr size_t most_waiting_bytes = size_t{2} << 20;
 
 /// A bundle of up to this many messages is never split between two turns, and so two audio blocks.
 constexpr int messages_a_turn = 512;
+/// Unless its messages are so costly that the other clients would feel it.
+constexpr double longest_turn_seconds = 0.005;
+
+constexpr double loss_report_seconds = 0.1;
 
 }  // namespace
 
@@ -115,9 +120,7 @@ void Session::queue(std::vector<TimedMessage> messages) {
 }
 
 bool Session::is_setting(const TimedMessage& timed) const {
-  std::string_view address = timed.message.address;
-  if (address.starts_with("/norm/")) address.remove_prefix(std::string_view("/norm").size());
-  const auto* item = server_.core().addresses.find(address);
+  const auto* item = server_.core().addresses.find(control::without_norm(timed.message.address));
   return item && item->second.kind == control::Entry::Kind::parameter && !item->second.is_trigger() &&
          !timed.time && !timed.message.arguments.empty();
 }
@@ -133,14 +136,13 @@ void Session::work() {
     } catch (const Error& full) {
       refuse(timed.message.address, full.what());
     }
-    // Unless its messages are so costly that the other clients would feel it.
-    if (count % 16 == 15 && meter.used() > 0.005) break;
+    if (count % 16 == 15 && meter.used() > longest_turn_seconds) break;
   }
 }
 
 void Session::report_losses() {
   report_overflow();
-  if (lost_ == 0 || server_.core().now() < losses_reported_ + 0.1) return;
+  if (lost_ == 0 || server_.core().now() < losses_reported_ + loss_report_seconds) return;
   losses_reported_ = server_.core().now();
   const std::string reason = fmt::format("you send too fast: {} messages were dropped, this one last", lost_);
   server_.drop(origin_, reason, std::exchange(lost_, 0));

@@ -55,7 +55,7 @@ def test_binary_protobuf_goes_both_ways(serve):
     server = serve()
     text = b'version: 1 modal {objects {name: "s" shape: SHAPE_STRING gamma: 200 b1: 2} max_freq: 250}'
     body = protoc("encode", "Instrument", "instrument.proto", text)
-    assert request(server, "/api/jobs/s", "PUT", body, {"Content-Type": PROTOBUF}).status == 202
+    assert request(server, "/api/jobs/s", "PUT", body, {"Content-Type": f"{PROTOBUF}; v=1"}).status == 202
     assert outcome(server, "s")["state"] == "done"
     answer = request(server, "/api/jobs/s/modes", headers={"Accept": PROTOBUF})
     table = protoc("decode", "ModeTable", "mode_table.proto", answer.body).decode()

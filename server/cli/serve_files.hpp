@@ -1,0 +1,23 @@
+#pragma once
+
+#include <filesystem>
+
+#include "server/cli/serve_options.hpp"
+
+/// What `tutti serve` does on the disk before it plays.
+namespace tutti::cli {
+
+/// For --resume: changes the stage and the library folders to those of the last run, if it saved any.
+void take_up_saved_stage(ServeOptions& options);
+
+/// Notes the library folders for a later --resume.
+void keep_folders(const ServeOptions& options);
+
+/// Renames a file that is in the way. The same command is typed again after a crash, and must not cost the
+/// take that came before.
+void set_aside(const std::filesystem::path& file);
+
+/// Starts the file of --log with the command that renders it.
+void begin_log(const ServeOptions& options, const Programme& programme, const engine::Format& format);
+
+}  // namespace tutti::cli
