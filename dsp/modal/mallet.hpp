@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <numbers>
 #include <span>
 
 #include "dsp/core/filters.hpp"
@@ -14,9 +15,17 @@ namespace tutti::dsp::modal {
 class Mallet {
  public:
   /// The corner goes from `softest` Hz at hardness 0 to the top of hearing at 1.
-  static float flow(double hardness, double softest, double rate) {
-    const double corner = softest * std::pow(20'000 / softest, hardness);
+  static double corner(double hardness, double softest) {
+    return softest * std::pow(20'000 / softest, hardness);
+  }
+  /// The part of what it holds that each stage passes on in a sample.
+  static float flow(double corner, double rate) {
     return static_cast<float>(-std::expm1(-two_pi * corner / rate));
+  }
+  /// About how high a unit impulse takes a mode: its ringing, and its give under the force's own peak.
+  static double response(double corner, double frequency) {
+    const double ratio = frequency / corner;
+    return (1 + ratio / std::numbers::e) / (1 + ratio * ratio);
   }
 
   void strike(float impulse, float flow) {
@@ -56,6 +65,8 @@ class Mallet {
 struct StrikeLevels {
   static constexpr int count = 5;
   std::array<float, count> impulse{};
+
+  static double hardness_of(size_t index) { return static_cast<double>(index) / (count - 1); }
 
   float at(float hardness) const {
     const float position = hardness * (count - 1);

@@ -59,8 +59,10 @@ void ModalVoice::set(int parameter, const Values& values) {
 void ModalVoice::hit(int source, float velocity) {
   const float hard = glides_[hardness].target();
   const auto swing = [&](Contact& contact, const Side& side, float share) {
+    // The mallet is transposed with the modes, or lowering them into its band would raise the level.
+    const double corner = glides_[pitch].target() * Mallet::corner(hard, side.softest);
     contact.mallet.strike(velocity * share * side.sources[source].strike.at(hard),
-                          Mallet::flow(hard, side.softest, rate_));
+                          Mallet::flow(corner, rate_));
   };
   Touch* touch = std::exchange(aimed_, nullptr);
   const bool placed = touch != nullptr && touch->source == source;

@@ -108,6 +108,8 @@ class ModeBank {
 
   /// Modes from this fraction of the Nyquist frequency on are silent.
   static constexpr double highest = 0.995;
+  /// The same in Hz.
+  static double top(double rate) { return highest * rate / 2; }
 
  private:
   int size_;

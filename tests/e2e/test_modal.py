@@ -101,6 +101,19 @@ def test_a_mode_pitched_past_nyquist_does_not_alias(tutti):
     assert sound.peaks(sound.during(signal, 0.2, 0.6), floor=-50) == approx([2000], abs=0.1)
 
 
+@pytest.mark.parametrize(
+    "document, strike, pitch",
+    [
+        ("marimba", "C6/strike", 0.125),
+        ("marimba", "C6/strike", 8),
+        (table(freq=[30000], t60=[1]), "strike", 0.125),
+    ],
+)
+def test_a_strike_keeps_its_level_at_any_pitch(tutti, document, strike, pitch):
+    samples = play(tutti, document, 0.3, "0 hardness 0", f"0 pitch {pitch}", f"0 {strike}", channels=2)
+    assert sound.decibels(sound.peak(samples)) == approx(-12, abs=6)
+
+
 def test_damping_divides_each_decay_time(tutti):
     signal = play(tutti, CHIME, 0.6, "0 strike", "0.05 damping 2")
     assert decay_times(signal, CHIME_FREQ, 0.1, 0.4) == approx(CHIME_T60 / 2, rel=0.005)

@@ -7,6 +7,9 @@
 
 namespace tutti::instruments::modal {
 
+using dsp::modal::Mallet;
+using dsp::modal::ModeBank;
+
 /// A stretch of the ringing, in seconds. One that starts in the middle lets the mallets' filters settle.
 struct StrikeMeter::Excerpt {
   double start;
@@ -15,8 +18,11 @@ struct StrikeMeter::Excerpt {
 };
 
 StrikeMeter::StrikeMeter(std::span<const Mode> modes, double softest, double rate)
-    : modes_(modes), softest_(softest), rate_(rate), bank_(modes, {}, softest, rate) {
+    : modes_(modes), rate_(rate), bank_(modes, {}, softest, rate) {
   bank_.reserve({0, most_listeners}, {0, most_listeners});
+  for (size_t h = 0; h < corners_.size(); ++h) {
+    corners_[h] = Mallet::corner(dsp::modal::StrikeLevels::hardness_of(h), softest);
+  }
 }
 
 // It listens to the attack, and then to ever later excerpts until the sound is clearly dying.
@@ -31,7 +37,22 @@ StrikeMeter::Peaks StrikeMeter::measure(const Gains& source, std::span<const Row
     }
     if (dying) break;
   }
+  for (const Row& listener : listeners) {
+    for (size_t h = 0; h < highest.size(); ++h) {
+      highest[h] = std::max(highest[h], above_the_top(source, listener, corners_[h]));
+    }
+  }
   return highest;
+}
+
+// Modes past half the rate cannot be played here, but `pitch` can bring them down.
+float StrikeMeter::above_the_top(const Gains& source, const Row& listener, double corner) const {
+  double power = 0;
+  for (int m = 0; m < std::ssize(modes_); ++m) {
+    if (modes_[m].frequency < ModeBank::top(rate_)) continue;
+    power += std::norm(Mallet::response(corner, modes_[m].frequency) * source[m]) * std::norm(listener[m]);
+  }
+  return static_cast<float>(std::sqrt(power));
 }
 
 // A mallet is a filter, so it can as well come after the modes, and one rendering serves every hardness.
@@ -40,16 +61,16 @@ StrikeMeter::Peaks StrikeMeter::listen(const Gains& source, std::span<const Row>
   for (int m = 0; m < std::ssize(modes_); ++m) {
     const Mode& mode = modes_[m];
     const auto motion = std::exp(std::complex(-mode.decay, dsp::two_pi * mode.frequency) * excerpt.start);
-    const bool sounds = mode.frequency < dsp::modal::ModeBank::highest * rate_ / 2;
+    const bool sounds = mode.frequency < ModeBank::top(rate_);
     // Off the audio thread nothing flushes denormals, which are slow.
     const bool alive = std::norm(source[m] * motion) > 1e-20;
     bank_.set_state(m, sounds && alive ? std::complex<float>(source[m] * motion) : 0);
   }
 
   Peaks peaks{};
-  std::array<dsp::modal::Mallet, std::tuple_size_v<Peaks>> fresh;
+  std::array<Mallet, std::tuple_size_v<Peaks>> fresh;
   for (size_t h = 0; h < fresh.size(); ++h) {
-    fresh[h].strike(0, dsp::modal::Mallet::flow(h / (fresh.size() - 1.0), softest_, rate_));
+    fresh[h].strike(0, Mallet::flow(corners_[h], rate_));
   }
   std::vector mallets(listeners.size(), fresh);
   std::vector<std::array<float, dsp::quantum>> heard(listeners.size());

@@ -23,9 +23,10 @@ class StrikeMeter {
  private:
   struct Excerpt;
   Peaks listen(const Gains& source, std::span<const Row> listeners, const Excerpt& excerpt);
+  float above_the_top(const Gains& source, const Row& listener, double corner) const;
 
   std::span<const Mode> modes_;
-  double softest_;
+  std::array<double, dsp::modal::StrikeLevels::count> corners_{};
   double rate_;
   dsp::modal::ModeBank bank_;
 };

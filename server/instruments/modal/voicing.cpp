@@ -148,7 +148,7 @@ std::vector<std::string> Voicing::warnings() const {
     if (levels_[i].scale > 0) continue;
     warnings.push_back(fmt::format("no pickup hears the input \"{}\"", table_.sources[i].name));
   }
-  const double top = dsp::modal::ModeBank::highest * rate_ / 2;
+  const double top = dsp::modal::ModeBank::top(rate_);
   const auto above = std::ranges::count_if(table_.modes, [&](const Mode& m) { return m.frequency >= top; });
   if (above > 0) {
     warnings.push_back(fmt::format("at a rate of {} Hz, modes above {:.0f} Hz are silent: {} of {}", rate_,
