@@ -1,14 +1,13 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
-#include <numeric>
-
 #include "dsp/core/random.hpp"
 #include "dsp/spatial/ambix.hpp"
 #include "dsp/spatial/dbap.hpp"
 #include "dsp/spatial/speaker_stage.hpp"
 #include "dsp/spatial/vbap.hpp"
 #include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::dsp::spatial {
 namespace {
@@ -20,10 +19,6 @@ Gains gains_of(const Panner& panner, size_t count, Direction source, double spre
   Gains gains(count);
   panner.pan(source, spread, gains);
   return gains;
-}
-
-double power_of(const Gains& gains) {
-  return std::inner_product(gains.begin(), gains.end(), gains.begin(), 0.0);
 }
 
 Direction anywhere(Random& random) {
@@ -78,7 +73,7 @@ TEST(Vbap, KeepsItsPowerAndPolarityAnywhereOnAnyRig) {
       Direction source = anywhere(random);
       if (trial % 3 == 0) source.distance = 1 + random.bipolar();
       const Gains gains = gains_of(vbap, rig.size(), source, trial % 2 * std::abs(random.bipolar()));
-      ASSERT_NEAR(power_of(gains), 1, 1e-5);
+      ASSERT_NEAR(test::energy_of(gains), 1, 1e-5);
       ASSERT_GE(std::ranges::min(gains), 0);
     }
   }
@@ -131,7 +126,7 @@ TEST(Dbap, FallsByTheRolloffForADoubledDistance) {
   for (const double rolloff : {3.0, 6.0}) {
     const Gains gains = gains_of(Dbap(line, rolloff, 0), 2, {90, 0, 1.0 / 3});
     EXPECT_NEAR(20 * std::log10(gains[0] / gains[1]), rolloff, 1e-3);
-    EXPECT_NEAR(power_of(gains), 1, 1e-6);
+    EXPECT_NEAR(test::energy_of(gains), 1, 1e-6);
   }
   EXPECT_EQ(gains_of(Dbap(line, 6, 0), 2, {90}), (Gains{1, 0}));
   // A blur of 8 makes the distances 0 and 6 into 8 and 10.
@@ -194,9 +189,7 @@ TEST(SpeakerStage, BassManagementSplitsAtMinusSixDecibelsAndSumsFlat) {
   using Role = Rig::Channel::Role;
   const Rig rig{.buses = {{Role::speaker}, {Role::subwoofer}}, .crossover = 100, .bass_management = true};
   for (const double frequency : {25.0, 100.0, 400.0}) {
-    test::Signal tone(24'000);
-    for (size_t i = 0; i < tone.size(); ++i)
-      tone[i] = std::sin(2 * std::numbers::pi * frequency * i / rig.rate);
+    const test::Signal tone = test::sine_of(frequency / rig.rate, 24'000);
     const auto stage = make_speaker_stage(rig);
     const auto heard = test::Player(*stage, speaker_interface(rig)).render(24'000, tone);
     float bass = 0;

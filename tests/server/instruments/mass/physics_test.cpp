@@ -153,9 +153,7 @@ TEST(MassModules, ACollisionIsTheSameAtEveryRate) {
 
 TEST(MassPorts, CarryAudioThroughForcesAndPositions) {
   for (const double rate : {44100, 96000}) {
-    Signal tone(static_cast<size_t>(rate));
-    for (size_t i = 0; i < tone.size(); ++i)
-      tone[i] = std::sin(dsp::two_pi * 441 * static_cast<double>(i) / rate);
+    const Signal tone = sine_of(441 / rate, static_cast<size_t>(rate));
     const double omega = dsp::two_pi / 100;
 
     Rig pushed(R"("points": [{"name": "p", "type": "CEL", "k": 0.1, "z": 0.01}],
@@ -181,7 +179,7 @@ TEST(MassPorts, SmoothAPositionAndBlockItsOffset) {
   rig.play(0.099);
   EXPECT_NEAR(rig.position("hand"), 0.8 * 0.91, 0.005);
   rig.play(1);
-  EXPECT_LT(peak(rig.play(0.1)), 1e-6);
+  EXPECT_LT(peak_of(rig.play(0.1)), 1e-6);
   EXPECT_FLOAT_EQ(rig.position("hand"), 0.8F);
 }
 
@@ -211,7 +209,7 @@ TEST(MassPorts, RestartABodyAtRestWhereverItsEndsAreHeld) {
   rig.set("restart");
   rig.play(0.01);
   EXPECT_FLOAT_EQ(rig.position("b.2"), 0.4F);
-  EXPECT_LT(peak(rig.play(0.1)), 1e-9);
+  EXPECT_LT(peak_of(rig.play(0.1)), 1e-9);
 }
 
 TEST(MassPorts, LevelAnyScaleOfNetworkAndNeverPassFullScale) {
@@ -220,9 +218,9 @@ TEST(MassPorts, LevelAnyScaleOfNetworkAndNeverPassFullScale) {
       "inputs": [{"name": "hit", "points": ["b.3"]}], "outputs": [{"type": "force", "points": ["b.9"]}])",
                  {m}));
     rig.set("strike");
-    EXPECT_NEAR(peak(rig.play(0.3)), 0.4, 0.02);
+    EXPECT_NEAR(peak_of(rig.play(0.3)), 0.4, 0.02);
     for (int i = 0; i < 100; ++i) rig.set("strike");
-    EXPECT_NEAR(peak(rig.play(0.3)), 1, 1e-6);
+    EXPECT_NEAR(peak_of(rig.play(0.3)), 1, 1e-6);
   }
 }
 

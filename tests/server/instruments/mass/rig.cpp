@@ -1,11 +1,10 @@
 #include "rig.hpp"
 
-#include <algorithm>
+#include <cmath>
 
 #include "proto/mass.pb.h"
 #include "server/base/lookup.hpp"
 #include "server/instruments/mass/build.hpp"
-#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 namespace {
@@ -57,13 +56,6 @@ std::string refusal(const std::string& members, double rate) {
 std::string with(std::string text, std::initializer_list<double> numbers) {
   for (const double number : numbers) text.replace(text.find('$'), 1, fmt::format("{}", number));
   return text;
-}
-
-double peak(const Signal& signal) {
-  double largest = 0;
-  for (const double sample : signal)
-    largest = std::isnan(sample) ? HUGE_VAL : std::max(largest, std::abs(sample));
-  return largest;
 }
 
 double amplitude_at(const Signal& signal, double frequency, double rate) {

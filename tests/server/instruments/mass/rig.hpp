@@ -5,6 +5,7 @@
 
 #include "server/instruments/instrument.hpp"
 #include "tests/support/player.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::test {
 
@@ -38,7 +39,6 @@ std::string refusal(const std::string& members, double rate = 44100);
 /// `text` with each `$` replaced by the next number.
 std::string with(std::string text, std::initializer_list<double> numbers);
 
-double peak(const Signal& signal);
 /// The amplitude of one partial, through a window.
 double amplitude_at(const Signal& signal, double frequency, double rate);
 /// The frequency of the strongest partial within 1% (17 cents) of `near`.

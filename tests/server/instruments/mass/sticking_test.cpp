@@ -71,7 +71,7 @@ double noise_of_a_break(double hammer_speed) {
     "links": [{"type": "contact", "from": "hammer", "to": "glue.1", "k": 0.1}, {"type": "contact", "from": "hammer", "to": "glue.2", "k": 0.1}],
     "outputs": [{"points": ["a.4", "b.4"], "gain": 1}])",
                {1000.5 * hammer_speed, -hammer_speed}));
-  const double noise = peak(rig.play(0.2));
+  const double noise = peak_of(rig.play(0.2));
   EXPECT_EQ(rig.notices().front(), "stuck glue");
   EXPECT_EQ(rig.notices().back(), "broken glue");
   return noise;
@@ -90,9 +90,9 @@ TEST(CompleteStick, IsPartedAndJoinedByTriggers) {
   rig.play(0.02);
   rig.set("glue/part");
   rig.set("strike");
-  EXPECT_EQ(peak(rig.play(0.1)), 0);
+  EXPECT_EQ(peak_of(rig.play(0.1)), 0);
   rig.set("glue/join");
-  EXPECT_GT(peak(rig.play(0.1)), 0.01);
+  EXPECT_GT(peak_of(rig.play(0.1)), 0.01);
   EXPECT_THAT(rig.notices(), ElementsAre("stuck glue", "broken glue", "stuck glue"));
 }
 
