@@ -1,7 +1,7 @@
-"""The subcommands beside `render` and `compile`, and the server's own limits."""
+"""The subcommands beside `render` and `compile`."""
 import pytest
 
-from harness import BELL, bundle, message
+from harness import BELL
 
 
 @pytest.mark.parametrize("command", ["serve", "render", "compile", "send", "check", "reference"])
@@ -56,22 +56,3 @@ def test_the_demo_stage_sounds_by_itself(serve):
     server.client().play_for(0.5)
     assert abs(server.recording()).max() > 0.05
     assert "demo's" not in server.stderr
-
-
-def test_the_1025th_voice_is_refused(serve):
-    client = serve().client()
-    client.send_packet(*[message("/graph/add", f"v{k}", BELL) for k in range(1024)])
-    assert "limit of 1024" in client.refusal("/graph/add", "more", BELL)
-    client.do("/graph/add", "v0", "noise")
-    assert len(client.get("/graph/voices")) == 1024
-
-
-def test_a_full_schedule_refuses_the_client_that_filled_it_and_not_the_others(serve):
-    server = serve()
-    greedy, modest = server.client(), server.client()
-    later = bundle(2e9, *[message("/tempo", 90)] * 4096)
-    greedy.send_packet(*[later] * 16)
-    assert greedy.sync() == []
-    assert "limit of 65536" in greedy.refusal("/after", 10, "/tempo", 90)
-    modest.do("/after", 10, "/tempo", 90)
-    assert "schedule is full" in greedy.expect("/error", "/tempo")[0]

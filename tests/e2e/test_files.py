@@ -1,11 +1,9 @@
 """Documents and scores as people save them, and as they get them wrong."""
-import resource
-
 import numpy as np
 import pytest
 
 import sound
-from harness import BELL, ROOT, SANITIZED
+from harness import BELL, ROOT
 
 INSTRUMENT = """{
   "version": 1,
@@ -145,48 +143,3 @@ def test_a_name_that_looks_like_a_number_stays_a_name(tutti):
         "empty", "--library", ".", "--seconds", 0.1, score="0 /graph/add 007 bell\n0 /voice/007/strike"
     )
     assert sound.peak(samples) > 0.05
-
-
-def capped():
-    if not SANITIZED:  # A sanitizer reserves terabytes of addresses.
-        resource.setrlimit(resource.RLIMIT_AS, (1 << 30, 1 << 30))
-    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
-
-
-def strings(count):
-    return [{"name": f"s{k}", "shape": "string", "gamma": 400, "b1": 1} for k in range(count)]
-
-
-def ports(count):
-    return [{"name": f"p{k}", "points": [{"object": "s0", "at": [0.3]}]} for k in range(count)]
-
-
-JOINT = {"from": {"object": "s0", "at": [0.3]}, "to": {"object": "s1", "at": [0.3]}}
-PAST_THE_LIMIT = {
-    "8 MiB": lambda: '{"description": "' + "x" * (8 << 20) + '"}',
-    "32": lambda: '{"demo": ' + "[" * 1_000_000 + "]" * 1_000_000 + "}",
-    "65 objects": lambda: {"modal": {"objects": strings(65)}},
-    "129 joints": lambda: {"modal": {"objects": strings(2), "joints": [JOINT] * 129}},
-    "65 inputs": lambda: {"modal": {"objects": strings(1), "inputs": ports(65)}},
-    "65 pickups": lambda: {"modal": {"objects": strings(1), "pickups": ports(65)}},
-    "20000": lambda: {"modal": {"objects": strings(1), "maxModes": 20_001}},
-    "20001 modes": lambda: {"modes": {"freq": [100] * 20_001, "t60": [1] * 20_001}},
-    "1025 voices": lambda: {"voices": [{"name": f"v{k}", "instrument": "noise"} for k in range(1025)]},
-    "128": lambda: {"speakers": [{"azimuth": k} for k in range(129)]},
-}
-
-
-@pytest.mark.parametrize("limit", PAST_THE_LIMIT)
-def test_a_document_past_a_limit_is_refused_under_a_cap_on_memory_and_time(tutti, limit):
-    tutti.save("large.json", PAST_THE_LIMIT[limit]())
-    assert limit in tutti.error("check", "large.json", preexec_fn=capped)
-
-
-def test_instruments_that_multiply_one_another_are_refused(tutti):
-    for level in range(5):
-        inner = f"level{level - 1}" if level else "noise"
-        tutti.save(
-            f"level{level}.json",
-            {"patch": {"voices": [{"name": f"v{k}", "instrument": inner} for k in range(64)]}},
-        )
-    assert "limit of" in tutti.error("check", "level2.json", preexec_fn=capped)

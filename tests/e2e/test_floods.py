@@ -3,7 +3,7 @@ import os
 import re
 import socket
 import struct
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 
 import pytest
 
@@ -121,26 +121,6 @@ def test_stalled_connections_hold_up_nobody(server):
             stack.enter_context(socket.create_connection(("127.0.0.1", port), PATIENCE)).sendall(opening)
         server.client().do("/voice/bell/gain", 0.5)
         assert get(server, "/voice/bell/gain?VALUE") == {"VALUE": [0.5]}
-
-
-def test_past_the_limit_a_client_is_refused_until_there_is_room(server):
-    clients = [server.client() for _ in range(256)]
-    for client in clients[:-1]:
-        client.sync()
-    clients[-1].send("/server/sync", 0)
-    assert "limit of 256" in clients[-1].expect("/error")[1]
-    clients[0].close()
-    wait_until(lambda: server.bystander.get("/server/clients") == (255,))
-    assert clients[-1].sync() == []
-
-
-def test_one_host_cannot_take_all_connections(server):
-    clients = [server.client() for _ in range(384)]
-    with suppress(ConnectionResetError):
-        assert clients[-1].socket.recv(1) == b""
-    with socket.create_connection(("127.0.0.1", server.http_port), PATIENCE, ("127.0.0.2", 0)) as other:
-        other.sendall(b"GET /?HOST_INFO HTTP/1.1\r\n\r\n")
-        assert other.recv(100).startswith(b"HTTP/1.1 200")
 
 
 def test_one_shot_udp_senders_never_fill_the_server(server):

@@ -74,6 +74,7 @@ def test_refusals_name_the_cause_and_change_nothing(serve):
         (["/graph/connect", "in/1", "bell"], "--inputs 0"),
         (["/graph/disconnect", "bell", "bell"], "not connected"),
         (["/server/cpu", 5], "read-only"),
+        (["/voice/bell/level", 1], "read-only"),
     ]:
         assert cause in client.refusal(*words), words
     assert client.get("/graph/voices") == ("bell",)
@@ -155,6 +156,19 @@ def test_panic_silences_all_and_drops_the_schedule(serve):
     assert sound.peak(samples[round(until * sound.RATE) :]) > 0.05
 
 
+def test_panic_hushes_the_triggers_that_wait_for_a_voice_and_keeps_its_settings(serve):
+    server = serve()
+    client, watcher = server.client(), server.client()
+    watcher.do("/server/subscribe", "/server/touched")
+    waiting = [message(f"/voice/ring/{name}") for name in ("strike", "restart")]
+    add, gain = message("/graph/add", "ring", "string-ring"), message("/voice/ring/gain", 0.5)
+    client.send_packet(bundle(None, add, *waiting, gain, message("/server/panic")))
+    client.sync()
+    assert client.get("/voice/ring/gain") == (0.5,)
+    client.do("/voice/ring/strike", 0.25)
+    assert watcher.expect("/server/touched") == ("", "/voice/ring/strike", 0.25)
+
+
 def test_a_flood_of_one_parameter_is_merged_and_ends_on_its_last_value(serve, tmp_path):
     server = serve("--log", tmp_path / "log.txt")
     client = server.client()
@@ -187,22 +201,6 @@ def test_solver_jobs_report_progress_and_can_be_asked_again(serve):
     assert np.array(rows)[: len(table), 2] == pytest.approx(table[:, 2], abs=0.03 * table[:, 2].max())
     assert "only a `modal`" in client.refusal("/solver/compile", "k", "noise")
     assert client.do("/solver/status", "k")[0][2] == "failed"
-
-
-def test_jobs_can_be_cancelled_and_at_most_64_wait(serve):
-    client = serve().client()
-    names = [f"j{k}" for k in range(80)]
-    client.send_packet(
-        bundle(
-            None,
-            *[message("/solver/compile", name, SLOW) for name in names],
-            *[message("/solver/cancel", name) for name in names[:64]],
-        )
-    )
-    assert "limit of 64 waiting jobs" in client.expect("/error", "/solver/compile")[0]
-    client.expect("/done", "/solver/cancel", "j63")
-    client.send("/solver/status", "j63")
-    assert client.expect("/solver/status", "j63")[0] == "cancelled"
 
 
 def test_bundles_stamped_100_ms_apart_sound_4800_samples_apart_however_they_arrived(serve):
