@@ -1,8 +1,11 @@
 """The Python package against the real server."""
+import json
 import re
 import shutil
 import subprocess
 import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -126,6 +129,24 @@ def test_refusals_are_raised_once(serve):
             player.sync()
         player.sync()
         bell.set("gian", 1)
+
+
+def test_a_refusal_goes_to_the_thread_that_earned_it(serve):
+    compiling = threading.Event()
+    with join(serve()) as player, ThreadPoolExecutor() as threads:
+        slow = threads.submit(player.add, "p", "plate-five-strings", progress=lambda _: compiling.set())
+        wait_until(lambda: compiling.is_set() or slow.done())
+        with pytest.raises(kit.Refused, match="marimbo"):
+            player.add("bars", "marimbo")
+        assert slow.result() == player.voice("p")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_file_is_read_in_the_encodings_that_the_server_reads(serve, tmp_path, encoding):
+    file = tmp_path / "bell.json"
+    file.write_text("// Une cloche fêlée\n" + json.dumps(BELL), encoding)
+    with join(serve()) as player:
+        assert player.add("bell", file).get("frequencies") == (440,)
 
 
 def test_keys_decide_the_role(serve):

@@ -40,6 +40,7 @@ class Link:
         self._sending = threading.Lock()
         self._lock = threading.Lock()
         self._questions: dict[Inbox, str] = {}
+        self._turns: dict[str, threading.RLock] = {}
         self._refusal: Refused | None = None
         self._news: Inbox = queue.SimpleQueue()
         self.is_open = True
@@ -54,16 +55,20 @@ class Link:
 
     @contextmanager
     def ask(self, address: str, *arguments: Argument, patient: bool = False) -> Iterator[Iterator[Message]]:
-        """Sends a message, and gives all that arrives from then on. A `patient` question never times out."""
+        """Sends a message, and gives all that arrives from then on. A `patient` question never times out.
+
+        A refusal names only its address, so questions to one address take turns.
+        """
         inbox: Inbox = queue.SimpleQueue()
-        with self._lock:
-            self._questions[inbox] = address
-        try:
-            self.send(osc.encode(address, arguments))
-            yield self._replies(inbox, address, None if patient else time.monotonic() + self._timeout)
-        finally:
+        with self._turns.setdefault(address, threading.RLock()):
             with self._lock:
-                del self._questions[inbox]
+                self._questions[inbox] = address
+            try:
+                self.send(osc.encode(address, arguments))
+                yield self._replies(inbox, address, None if patient else time.monotonic() + self._timeout)
+            finally:
+                with self._lock:
+                    del self._questions[inbox]
 
     def raise_refusal(self) -> None:
         """Raises the first refusal, since the last call, that no question was waiting for."""

@@ -6,7 +6,7 @@ from numbers import Integral
 from typing import NamedTuple
 
 Argument = int | float | str
-# Whatever Tutti answered: the address tells what it is.
+# The arguments of a reply.
 Value = tuple[Argument, ...]
 
 _SECONDS_FROM_1900_TO_1970 = 2_208_988_800

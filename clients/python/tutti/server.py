@@ -40,7 +40,8 @@ class _Draft(threading.local):
 
 def _text_of(instrument: Instrument) -> str:
     if isinstance(instrument, Path):
-        return instrument.read_text(encoding="utf-8-sig")
+        data = instrument.read_bytes()
+        return data.decode(json.detect_encoding(data))
     return instrument if isinstance(instrument, str) else json.dumps(dict(instrument))
 
 
