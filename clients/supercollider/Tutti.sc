@@ -8,7 +8,8 @@ Tutti {
 	var <>latency = 0.1;  // as in Server: what `bind` and events add, so that they arrive in time
 	var <>timeout = 60;  // for each answer, a compile's too
 	var <>onError;  // is given the address and the reason of each refusal
-	var receiver, greeter, listeners, questions, answered, bundle, lastId = 0, pingTimes, shortestTrip;
+	var receiver, greeter, listeners, questions, answered, bundle, lastId = 0;
+	var pingTimes, shortestTrip, bestOffset, measured = false;
 
 	*initClass {
 		Class.initClassTree(Event);
@@ -62,7 +63,8 @@ Tutti {
 
 	// Strikes the voice, or one of its inputs or objects, at its own place or else at `place`.
 	strike { |voice, velocity = 0.8, part, place|
-		this.send(this.address(voice, if(part.isNil) { "strike" } { part ++ "/strike" }), velocity, *place.asArray)
+		var trigger = if(part.isNil) { "strike" } { "%/strike".format(part) };
+		this.send(this.address(voice, trigger), velocity, *place.asArray)
 	}
 
 	address { |voice, parameter| ^"/voice/%/%".format(voice, parameter) }
@@ -130,15 +132,17 @@ Tutti {
 		addr.sendMsg("/server/ping", id);
 	}
 
-	// The ping with the shortest round trip tells the most about the clocks.
+	// The ping with the shortest round trip tells the most about the clocks. A measured offset stays until
+	// the next round is complete, since one ping that was held up would shift the notes played meanwhile.
 	prPong { |id, arrived, left|
 		var received = Date.getDate.rawSeconds, sent = pingTimes[id] ?? { ^this };
 		var outward = arrived.asString.asFloat - sent, homeward = received - left.asString.asFloat;
 		if(outward + homeward < shortestTrip) {
 			shortestTrip = outward + homeward;
-			offset = (outward - homeward) / 2;
+			bestOffset = (outward - homeward) / 2;
 		};
-		if(pingTimes.size < pings) { this.prPing };
+		if(measured.not or: { pingTimes.size == pings }) { offset = bestOffset };
+		if(pingTimes.size < pings) { this.prPing } { measured = true };
 	}
 
 	prReceive { |message|

@@ -1,13 +1,16 @@
 """The SuperCollider class in a headless sclang, against the real server."""
 import json
 import os
+import socket
 import subprocess
+import threading
+import time
 
 import numpy as np
 import pytest
 
 import sound
-from harness import PATIENCE, ROOT, TICK
+from harness import PATIENCE, ROOT, TICK, message, parse
 
 KIT = ROOT / "clients" / "supercollider"
 
@@ -48,6 +51,49 @@ def test_the_example_plays_its_notes(serve, tmp_path):
     heard = sound.peaks(server.recording()[:, 0], floor=-40)
     for note in (261.63, 329.63, 392.0, 493.88, 587.33, 659.26):
         assert np.abs(sound.cents(heard, note)).min() < 10
+
+
+def test_a_part_may_be_a_number(serve, tmp_path):
+    server = serve()
+    witness = server.client()
+    witness.do("/graph/add", "drum", "ambi-drum")
+    witness.do("/server/subscribe", "/voice/drum")
+    sclang(tmp_path, f'Tutti("127.0.0.1", {server.osc_port}).strike(\\drum, 0.5, 2); 0.exit')
+    assert witness.expect("/voice/drum/2/strike")[0] == 0.5
+
+
+def test_one_delayed_ping_does_not_move_the_clock(tmp_path):
+    """A stand-in answers a whole round of pings. Of the next it answers only the first, as if a minute off."""
+
+    def stand_in(port):
+        pings = 0
+        while pings < 10:
+            packet, sender = port.recvfrom(65536)
+            address, *arguments = parse(packet)
+            if address == "/server/hello":
+                port.sendto(message("/server/welcome", "clara", "player", "token"), sender)
+            elif address == "/server/ping":
+                pings += 1
+                now = str(time.time() + (60 if pings > 8 else 0))
+                if pings < 10:
+                    port.sendto(message("/server/pong", arguments[0], now, now), sender)
+                if pings in (8, 10):
+                    port.sendto(message("/round", pings), sender)
+
+    with socket.socket(type=socket.SOCK_DGRAM) as port:
+        port.bind(("127.0.0.1", 0))
+        port.settimeout(2 * PATIENCE)
+        threading.Thread(target=stand_in, args=[port], daemon=True).start()
+        posted = sclang(
+            tmp_path,
+            f"""fork {{
+            var tutti = Tutti("127.0.0.1", {port.getsockname()[1]}, "clara");
+            tutti.subscribe("/round", {{ |address, pings|
+                if(pings == 8) {{ tutti.prGreet }} {{ "offset: %".format(tutti.offset).postln; 0.exit }}
+            }});
+        }}""",
+        )
+    assert abs(float(posted.split("offset: ")[1].split()[0])) < 30
 
 
 def test_patterns_land_on_their_samples_and_others_are_heard(serve, tmp_path):
