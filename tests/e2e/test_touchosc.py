@@ -116,7 +116,9 @@ def test_a_layout_is_well_formed_and_each_control_plays(tutti, serve, stage):
     pages = layout.findall("node/children/node/children/node")
     assert tuple(prop(page, "tabLabel").text for page in pages) == client.get("/graph/voices")
     controls = {
-        node.findtext("messages/osc/path/partial/value"): node for node in nodes if node.find("messages")
+        node.findtext("messages/osc/path/partial/value"): node
+        for node in nodes
+        if node.find("messages/osc") is not None
     }
     assert len(controls) > 4 * len(pages)
     for address, node in controls.items():
