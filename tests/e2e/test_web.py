@@ -1,8 +1,9 @@
-"""The web instrument in Chromium. What the players do is in clients/web/tests/browser/scenes.ts."""
+"""The web instrument in Chromium. What the players do is in clients/web/tests/browser/scenes."""
 import json
 import os
 import signal
 import subprocess
+import time
 import urllib.request
 
 import pytest
@@ -24,42 +25,32 @@ def strings(**pitches):
 
 
 DUO = {**strings(low=200, spare=230, high=310), "description": "Strings <img src=x>"}
+HIGHER_BELL = {**BELL, "modes": {**BELL["modes"], "freq": [660]}}
 
 
 def bundled(entry, folder):
     script = folder / "script.cjs"
-    subprocess.run(
-        [
-            "esbuild",
-            entry,
-            "--bundle",
-            "--platform=node",
-            "--external:playwright-core",
-            "--sourcemap=inline",
-            "--log-level=warning",
-            f"--outfile={script}",
-        ],
-        cwd=WEB,
-        check=True,
-    )
+    options = "--bundle --platform=node --external:playwright-core --sourcemap=inline --log-level=warning"
+    subprocess.run(["esbuild", entry, *options.split(), f"--outfile={script}"], cwd=WEB, check=True)
     return ["node", "--enable-source-maps", script]
 
 
 @pytest.fixture
 def play(tmp_path):
-    """Plays a scene against a server. Each of the scene's cues calls the function of its name."""
+    """Plays a scene against a server. Each of the scene's cues calls the function of its name, once."""
 
     def run(scene, server, **cues):
         url = f"http://127.0.0.1:{server.http_port}"
         command = [*bundled("tests/browser/index.ts", tmp_path), scene, url]
         env = {**os.environ, "NODE_PATH": str(WEB / "node_modules")}
+        other = server.client("other")
         with subprocess.Popen(
             command, env=env, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         ) as node:
             try:
                 for line in node.stdout:
                     name, *arguments = json.loads(line)
-                    cues.pop(name)(*arguments)
+                    (other.do if name == "meanwhile" else cues.pop(name))(*arguments)
                     print(file=node.stdin, flush=True)
                 assert node.wait(PATIENCE) == 0 and not cues
             finally:
@@ -75,6 +66,11 @@ def staged(serve, *options, record=False, **voices):
     for name, instrument in voices.items():
         client.do("/graph/add", name, instrument)
     return server, client
+
+
+def await_sound(client, address):
+    """The client has subscribed to that level, so a sound that is already over still counts."""
+    wait_until(lambda: client.expect(address)[0] > 0, "a sound")
 
 
 def test_the_units_of_the_page(tmp_path):
@@ -99,15 +95,18 @@ def test_two_fingers_sound_the_strings_under_them_at_those_spots(serve, play):
     server, client = staged(serve, record=True, duo=DUO, poseidon="poseidon")
     client.do("/voice/poseidon/mute", 1)
     client.do("/server/panic")
-    start = client.get("/server/time")[0]
+    client.do("/server/subscribe", "/voice/duo")
+    times = []
 
     def let_ring():
-        wait_until(lambda: client.get("/voice/duo/level")[0] > 0, "the touch")
+        for string in ("low", "high"):
+            client.expect(f"/voice/duo/{string}/strike")
+        times.append(client.get("/server/time")[0])
         client.play_for(0.6)
 
     play("fingers", server, touched=let_ring)
-    heard = server.recording()[round((start + 0.1) * sound.RATE) :, 0]
-    partials = sound.peaks(heard[sound.onsets(heard)[0] :][2400:24000], floor=-25)
+    [struck] = times
+    partials = sound.peaks(sound.during(server.recording()[:, 0], struck + 0.1, struck + 0.55), floor=-25)
 
     def sounds(frequency):
         return min(abs(partials - frequency)) < 1
@@ -119,12 +118,13 @@ def test_two_fingers_sound_the_strings_under_them_at_those_spots(serve, play):
 
 def test_a_network_built_in_the_editor_compiles_plays_and_is_saved(serve, play, tutti):
     server, client = staged(serve, record=True)
+    client.do("/server/subscribe", "/voice/mine/level")
 
-    def check(file):
-        tutti("check", file)
+    def let_ring():
+        await_sound(client, "/voice/mine/level")
         client.play_for(0.6)
 
-    play("building", server, downloaded=check)
+    play("building", server, heard=let_ring, downloaded=lambda file: tutti("check", file))
     heard = server.recording()[:, 0]
     partials = sound.peaks(heard[sound.onsets(heard)[0] :][:24000], floor=-40)
     assert min(abs(sound.cents(partials, 277.18))) < 2
@@ -150,22 +150,77 @@ def test_each_kind_of_voice_plays_on_a_phone_with_labelled_controls(serve, play)
     names = "ambi-drum", "gutter", "reconfigurable-strings"
     server, client = staged(serve, **{name: name for name in names})
     client.do("/voice/reconfigurable-strings/F", 1)
-    play("surfaces", server)
+    client.do("/server/subscribe", "/voice/ambi-drum/1/level", "/voice/ambi-drum/2/level")
+
+    def only_the_second_pad_sounds():
+        await_sound(client, "/voice/ambi-drum/2/level")
+        assert not [reply for reply in client.sync() if reply[0] == "/voice/ambi-drum/1/level" and reply[1]]
+
+    play("surfaces", server, drummed=only_the_second_pad_sounds)
 
 
 def test_an_insecure_page_is_heard_and_survives_a_restart(serve, play):
     server, _ = staged(serve, before=BELL)
-    higher = {**BELL, "modes": {**BELL["modes"], "freq": [660]}}
     play(
         "restarting",
         server,
         stop=server.kill,
-        start=lambda: staged(serve, "--http-port", server.http_port, after=higher),
+        start=lambda: staged(serve, "--http-port", server.http_port, after=HIGHER_BELL),
     )
 
 
 def test_the_module_schedules_on_the_shared_clock(serve, play):
     server, client = staged(serve, record=True)
-    play("importing", server, scheduled=lambda: client.play_for(1.5))
+
+    def let_play(start):
+        assert abs(start - time.time()) < PATIENCE, "the page has the server's time, not its own"
+        wait_until(lambda: time.time() > start, "the first strike")
+        client.play_for(0.5)
+
+    play("importing", server, scheduled=let_play)
     first, second = sound.onsets(server.recording()[:, 0])
     assert abs(second - first - 12000) <= 1
+
+
+def test_the_module_waits_for_its_own_command(serve, play):
+    play("overlapping", serve())
+
+
+def test_a_solo_ends_with_the_play_view(serve, play):
+    play("soloing", staged(serve, mine=BELL, other=HIGHER_BELL)[0])
+
+
+def test_tap_to_hear_does_not_turn_the_sound_off(serve, play):
+    play("unblocking", staged(serve, bell=BELL)[0])
+
+
+def test_a_drag_outlasts_the_arrival_of_a_voice(serve, play):
+    play("holding", staged(serve, "--layout", "quad", bell=BELL)[0])
+
+
+def test_only_an_output_that_lies_apart_has_a_handle(serve, play):
+    play("gathering", staged(serve, "--layout", "quad", gutter="gutter")[0])
+
+
+def test_a_replaced_voice_leaves_no_values_behind(serve, play):
+    play("replacing", staged(serve, v="waveguide")[0])
+
+
+def test_a_loaded_stages_voice_is_not_taken_for_its_namesake(serve, play):
+    play("reloading", staged(serve, v="noise")[0])
+
+
+def test_a_fader_moves_its_own_argument_alone(serve, play):
+    play("circling", staged(serve, bell=BELL)[0])
+
+
+def test_a_draft_can_be_heard_again_after_its_voice_was_removed(serve, play):
+    play("auditioning", serve())
+
+
+def test_the_networks_fields_keep_the_focus_and_follow_undo(serve, play):
+    play("tabbing", serve())
+
+
+def test_a_conductor_sees_alerts_and_no_refused_gain(serve, play):
+    play("failing", staged(serve, bell=BELL)[0])

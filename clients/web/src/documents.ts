@@ -44,7 +44,6 @@ export interface Network {
 export interface Instrument {
   version?: number;
   description?: string;
-  demo?: string[];
   library?: string;
   modal?: Network;
   mass?: { inputs?: { name: string; points?: string[] }[]; links?: { from: string; to: string }[] };
@@ -86,12 +85,17 @@ export interface Stage {
   voices?: { name: string; settings?: Record<string, unknown> }[];
 }
 
-export type Library = Record<
-  'instruments' | 'stages' | 'mappings',
-  { name: string; description?: string; kind?: string }[]
->;
+export interface Listing {
+  name: string;
+  kind?: string;
+}
+
+export type Library = Record<'instruments' | 'stages' | 'mappings', Listing[]>;
 
 export const isFlat = ({ shape }: NetworkObject) => shape === 'plate' || shape === 'membrane';
+
+/** Whether tension holds it, as against stiffness. */
+export const isTaut = ({ shape }: NetworkObject) => shape === 'string' || shape === 'membrane';
 
 /** A letter an edge, with the default filled in. */
 export const edgesOf = (object: NetworkObject) =>

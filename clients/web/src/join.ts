@@ -1,7 +1,7 @@
 /** The first screen: give a name, and play. */
 
 import type { Identity } from './tutti';
-import { h, labelled, textInput } from './ui/dom';
+import { h, hint, labelled, textInput } from './ui/dom';
 
 export interface Visit extends Identity {
   listen: boolean;
@@ -45,7 +45,7 @@ export function joinForm(
       { onsubmit },
       h('img', { src: 'icon.svg', alt: '' }),
       h('h1', {}, 'Tutti'),
-      h('p', { class: 'hint' }, 'One instrument, and everyone plays.'),
+      hint('One instrument, and everyone plays.'),
       labelled('Your name', name),
       h('label', { class: 'check' }, listen, 'Hear it on this device'),
       h('details', { open: /key/i.test(problem) }, h('summary', {}, 'I have a key'), labelled('Key', key)),

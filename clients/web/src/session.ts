@@ -1,4 +1,3 @@
-import type { Library } from './documents';
 import { Monitor } from './listen/monitor';
 import { type Argument, Connection, Emitter, type Entry, Http, type Identity } from './tutti';
 
@@ -23,7 +22,7 @@ export class Session {
     this.connection = new Connection(url, identity);
     this.http = new Http(url, identity.key);
     this.monitor = new Monitor(url);
-    this.connection.status.on((role) => role && this.values.clear());
+    this.connection.paths.on(({ path }) => this.forget(path));
     this.connection.messages.on(({ address, args }) => {
       if (address === '/warning') this.tell(String(args[1]));
       else this.store(address, args);
@@ -67,6 +66,17 @@ export class Session {
     this.store(address, [...args, ...(this.values.get(address) ?? []).slice(args.length)]);
   }
 
+  /** Sets one argument of several. The others keep their values, and any ramp that they are on. */
+  setArgument(address: string, index: number, value: Argument): void {
+    const args = this.values.get(address)?.map((old, at) => (at === index ? value : old));
+    if (this.connection.send(`${address}/${index + 1}`, value) && args) this.store(address, args);
+  }
+
+  /** Drops the values under `path`, or all, for they may no longer be true. */
+  forget(path = ''): void {
+    for (const address of this.values.keys()) if (address.startsWith(`${path}/`)) this.values.delete(address);
+  }
+
   /** Resolves to whether the command succeeded. If not, the player has been told why. */
   async run(address: string, ...args: Argument[]): Promise<boolean> {
     try {
@@ -78,14 +88,12 @@ export class Session {
     }
   }
 
+  /** Subscribe first. What that has brought meanwhile is newer than the description's values, and stays. */
   async describe(path: string): Promise<Entry[]> {
     const entries = await this.http.describe(path);
-    for (const { address, value } of entries) if (value) this.store(address, value);
+    for (const { address, value } of entries)
+      if (value && !this.values.has(address)) this.store(address, value);
     return entries;
-  }
-
-  library(): Promise<Library> {
-    return this.http.json<Library>('/api/library');
   }
 
   tell(text: string): void {
@@ -116,7 +124,9 @@ export class Session {
   }
 
   /** Puts a control back where the server has it, after a move that was refused. */
-  private restore(address: string): void {
+  private restore(refused: string): void {
+    // `setArgument` adds a number to the address.
+    const address = this.values.has(refused) ? refused : refused.replace(/\/\d$/, '');
     if (!this.values.has(address) || this.asking.has(address)) return;
     this.asking.add(address);
     this.http

@@ -2,10 +2,11 @@
 
 import { buildView } from './build/view';
 import { conductView } from './conduct/view';
-import { colourOf } from './play/ripples';
 import { playView } from './play/view';
 import type { Session } from './session';
-import { button, fill, h, renewable, setPressed, toggle } from './ui/dom';
+import { button, fill, h, setPressed, toggle } from './ui/dom';
+import { renewable } from './ui/lifetime';
+import { playerDot } from './ui/player';
 
 const VIEWS = { Play: playView, Build: buildView, Conduct: conductView };
 const TOAST_MS = 6000;
@@ -30,8 +31,10 @@ function listenButton({ monitor }: Session, until: AbortSignal): HTMLElement {
     element.textContent = monitor.blocked ? 'Tap to hear' : 'Listen';
   };
   monitor.changed.on(show, until);
+  // Any touch lets the sound through. On the button that is left to the click, which would else turn it off.
+  const unblock = ({ target }: Event) => target !== element && monitor.unblock();
   for (const type of ['click', 'pointerup', 'keydown']) {
-    addEventListener(type, () => monitor.unblock(), { signal: until, capture: true });
+    addEventListener(type, unblock, { signal: until, capture: true });
   }
   show();
   return element;
@@ -47,9 +50,7 @@ export function shell(session: Session, leave: () => void, until: AbortSignal): 
     'The server is away. Reconnecting…',
   );
   const me = button('', leave, { class: 'me', title: 'Change your name or key' });
-  const dot = h('i', { class: 'dot' });
-  dot.style.color = colourOf(identity.name);
-  me.append(dot, h('span', {}, identity.name));
+  me.append(playerDot(identity.name), h('span', {}, identity.name));
 
   const renew = renewable(until);
   const show = () => {
@@ -58,6 +59,8 @@ export function shell(session: Session, leave: () => void, until: AbortSignal): 
       tabs.findIndex((tab) => tab.hash === location.hash),
     );
     tabs.forEach((tab, i) => (tab.ariaCurrent = i === index ? 'page' : null));
+    // Values that nothing subscribed to have gone stale, and the new view's subscriptions bring theirs.
+    session.forget();
     fill(main, Object.values(VIEWS)[index](session, renew()));
   };
   addEventListener('hashchange', show, { signal: until });
@@ -69,6 +72,7 @@ export function shell(session: Session, leave: () => void, until: AbortSignal): 
     show();
   }, until);
   show();
+  if (session.conducts) session.hear('/server/alert', ([, text]) => session.complain(text), until);
   if (connection.role === 'listener')
     session.tell('You may listen. Playing needs a key: press your name to give it.');
 

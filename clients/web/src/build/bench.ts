@@ -4,8 +4,10 @@ import type { ModeShape, Point } from '../documents';
 import { Layout, nameSpot, pointOn } from '../network/layout';
 import { type Motion, Ringing, Swinging } from '../network/motion';
 import { paintNetwork } from '../network/paint';
-import { button, fill, h, setPressed } from '../ui/dom';
+import { USUAL_VELOCITY } from '../play/voice';
+import { button, h, setPressed } from '../ui/dom';
 import { handle, onDrag, place } from '../ui/gestures';
+import { Children } from '../ui/lifetime';
 import { clamp } from '../ui/numbers';
 import { type Pen, Picture, type Spot } from '../ui/picture';
 import { type Draft, type Fault, type Part, pointsOf } from './draft';
@@ -17,6 +19,7 @@ export interface BenchActions {
   drop(): void;
 }
 
+/** An object's name, or the handle on a point. */
 interface Mark {
   element: HTMLElement;
   part: Part;
@@ -26,10 +29,9 @@ interface Mark {
 export class Bench {
   readonly element: HTMLElement;
   private readonly picture: Picture;
-  private readonly overlay = h('div');
+  private readonly marks: Children<Part | Point, Mark>;
   private readonly callout = h('p', { class: 'callout', role: 'alert', hidden: true });
   private layout = new Layout([], 0, 0);
-  private marks: Mark[] = [];
   private motion: Motion;
   private fault?: Fault;
 
@@ -46,7 +48,9 @@ export class Bench {
     this.motion = new Ringing(draft.network);
     this.picture = new Picture('The network being built', paint, until, () => this.arrange());
     this.element = this.picture.element;
-    this.element.append(this.overlay, this.callout);
+    const overlay = h('div');
+    this.marks = new Children(overlay, (marked: Part | Point) => this.markFor(marked), until);
+    this.element.append(overlay, this.callout);
     this.element.classList.add('playable');
     onDrag(this.element, (event) => {
       const spot = this.picture.spot(event);
@@ -58,32 +62,22 @@ export class Bench {
     });
   }
 
-  /** Follows the draft. The marks stay while they can, as one of them may have the focus. */
+  /** Follows the draft. */
   update(): void {
-    const marksOf = (part: Part): Omit<Mark, 'element'>[] =>
-      'shape' in part ? [{ part }] : pointsOf(part).map((point) => ({ part, point }));
-    const wanted = this.draft.parts().flatMap(marksOf);
-    this.marks = wanted.map(({ part, point }) => {
-      const kept = this.marks.find((mark) => mark.part === part && mark.point === point);
-      return kept ?? { part, point, element: point ? this.handleFor(part, point) : this.nameFor(part) };
-    });
-    const elements = this.marks.map((mark) => mark.element);
-    const shown = this.overlay.children;
-    if (elements.length !== shown.length || elements.some((element, index) => element !== shown[index])) {
-      fill(this.overlay, ...elements);
-    }
-    for (const mark of this.marks) this.label(mark);
+    const marked = (part: Part): (Part | Point)[] => ('shape' in part ? [part] : pointsOf(part));
+    this.marks.show(this.draft.parts().flatMap(marked));
+    for (const mark of this.marks.all) this.label(mark);
     this.showShape(undefined);
     this.arrange();
   }
 
   select(part: Part | undefined): void {
-    for (const mark of this.marks) setPressed(mark.element, mark.part === part);
+    for (const mark of this.marks.all) setPressed(mark.element, mark.part === part);
   }
 
   ring(point: Point): void {
     const ringing = this.motion instanceof Ringing ? this.motion : new Ringing(this.draft.network);
-    ringing.strike(point, 0.8);
+    ringing.strike(point, USUAL_VELOCITY);
     this.motion = ringing;
     this.picture.wake();
   }
@@ -97,7 +91,7 @@ export class Bench {
     this.fault = fault;
     this.callout.hidden = !fault?.part;
     this.callout.textContent = fault?.part ? `${this.draft.titleOf(fault.part)}, ${fault.text}` : '';
-    for (const mark of this.marks) mark.element.classList.toggle('faulty', mark.part === fault?.part);
+    for (const mark of this.marks.all) mark.element.classList.toggle('faulty', mark.part === fault?.part);
     this.arrange();
   }
 
@@ -106,6 +100,12 @@ export class Bench {
     const text = element.querySelector('span');
     if (text) text.textContent = title;
     element.ariaLabel = element.title = point ? `${title} on ${point.object}` : `Select ${title}`;
+  }
+
+  private markFor(marked: Part | Point): Mark {
+    const owner = this.draft.parts().find((part) => pointsOf(part).includes(marked as Point));
+    if (!owner) return { part: marked as Part, element: this.nameFor(marked as Part) };
+    return { part: owner, point: marked as Point, element: this.handleFor(owner, marked as Point) };
   }
 
   private nameFor(part: Part): HTMLElement {
@@ -138,7 +138,7 @@ export class Bench {
   private arrange(): void {
     const { width, height } = this.picture;
     this.layout = new Layout(this.draft.network.objects, width, height);
-    for (const { element, part, point } of this.marks) {
+    for (const { element, part, point } of this.marks.all) {
       const frame = this.layout.frames.find(({ object }) => object === part);
       const spot = point ? this.layout.locate(point) : frame && nameSpot(frame);
       element.hidden = !spot;

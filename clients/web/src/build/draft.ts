@@ -17,9 +17,18 @@ export type List = (typeof LISTS)[number];
 export type Part = NetworkObject | Joint | Port;
 export type FullNetwork = Network & Required<Pick<Network, List>>;
 
+/** An error of the server's, and what in the draft it is about. */
+export interface Fault {
+  part?: Part;
+  field?: string;
+  text: string;
+}
+
 const MOST_UNDOS = 100;
 /** New strings and bars climb a pentatonic scale, so that whatever is added sounds well with the rest. */
 const PITCHES = ['A2', 'E3', 'A3', 'C4', 'D4', 'E4', 'G4', 'A4', 'C5', 'D5', 'E5', 'G5', 'A5'];
+
+const blank = () => ({ version: 1, modal: { objects: [], maxFreq: 10000 } });
 
 function unusedName(stem: string, network: FullNetwork): string {
   const taken = new Set([...network.objects, ...network.inputs, ...network.pickups].map(({ name }) => name));
@@ -86,7 +95,7 @@ function checked(given: unknown): Instrument & { modal: FullNetwork } {
 
 export class Draft {
   readonly changed = new Emitter();
-  private document = checked({ version: 1, modal: { objects: [], maxFreq: 10000 } });
+  private document = checked(blank());
   /** Every state so far, as JSON. */
   private history = [this.text];
   private place = 0;
@@ -140,6 +149,10 @@ export class Draft {
     this.commit();
   }
 
+  clear(): void {
+    this.replace(blank());
+  }
+
   /** A new object is joined to the first plate or given a pickup, so that it is heard from the start. */
   addObject(shape: Shape): NetworkObject {
     const { objects, joints, pickups } = this.network;
@@ -184,7 +197,7 @@ export class Draft {
   }
 
   rename(object: NetworkObject, name: string): void {
-    // Two objects of one name could not be told apart again, so the points wait for a name that is free.
+    // The points on two objects of one name could not be told apart again.
     if (this.network.objects.some((other) => other !== object && other.name === name)) {
       throw new Error(`There is already an object named ${name}`);
     }
@@ -226,10 +239,4 @@ export class Draft {
       ? { part, field: match[3], text: `${match[3]}: ${match[4]}`.replace(/^: /, '') }
       : { text: error };
   }
-}
-
-export interface Fault {
-  part?: Part;
-  field?: string;
-  text: string;
 }

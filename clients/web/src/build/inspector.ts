@@ -1,6 +1,6 @@
 /** The fields of the selected part. */
 
-import { type Joint, type NetworkObject, type Point, type Port, edgesOf, isFlat } from '../documents';
+import { type Joint, type NetworkObject, type Point, type Port, edgesOf, isFlat, isTaut } from '../documents';
 import { reasonOf } from '../session';
 import {
   type Child,
@@ -32,6 +32,8 @@ const PHYSICS = {
   tension: 'N',
 };
 
+const grid = (...fields: Child[]) => h('div', { class: 'fields' }, ...fields);
+
 /** What is not a number goes to the server as it was typed, to be refused there with the reason. */
 function typed(text: string): number | string | undefined {
   const number = Number(text.replace(',', '.'));
@@ -40,9 +42,8 @@ function typed(text: string): number | string | undefined {
 
 /** The fields that say the same in other units, and so give way to `field`. */
 function rivalsOf(object: NetworkObject, field: string): string[] {
-  const taut = object.shape === 'string' || object.shape === 'membrane';
   const groups = [
-    [['pitch'], taut ? ['gamma', 'tension'] : ['kappa']],
+    [['pitch'], isTaut(object) ? ['gamma', 'tension'] : ['kappa']],
     [['decay'], ['b1', 'b2']],
     [['inharmonicity'], ['kappa']],
   ];
@@ -51,14 +52,17 @@ function rivalsOf(object: NetworkObject, field: string): string[] {
 
 export class Inspector {
   readonly element = h('section', { class: 'inspector', 'aria-label': 'Selected part' });
-  private readonly problem = h('p', { class: 'problem', id: 'problem' });
-  private part?: Part;
+  /** Undefined while it shows what belongs to the whole network. */
+  part?: Part;
+  private readonly problem = h('p', { class: 'problem' });
+  private fault?: Fault;
   /** Each shows its field's present value. */
   private refreshers: (() => void)[] = [];
 
-  constructor(private readonly draft: Draft) {}
+  constructor(private readonly draft: Draft) {
+    this.show(undefined);
+  }
 
-  /** With no part, it shows what belongs to the whole network. */
   show(part: Part | undefined): void {
     this.part = part;
     this.refreshers = [];
@@ -66,6 +70,7 @@ export class Inspector {
     this.refresher(() => (title.textContent = part ? this.draft.titleOf(part) : 'Whole network'));
     const remove = part && button('Remove', () => this.draft.remove(part));
     fill(this.element, h('header', {}, title, remove), this.problem, ...this.fieldsOf(part));
+    this.mark(this.fault);
   }
 
   /** Follows the draft without losing the focus. */
@@ -74,6 +79,11 @@ export class Inspector {
   }
 
   showFault(fault: Fault | undefined): void {
+    this.fault = fault;
+    this.mark(fault);
+  }
+
+  private mark(fault: Fault | undefined): void {
     const here = fault?.part !== undefined && fault.part === this.part;
     this.problem.textContent = here ? fault.text : '';
     for (const control of this.element.querySelectorAll<HTMLElement>('[data-field]')) {
@@ -101,33 +111,28 @@ export class Inspector {
       try {
         set(control.value.trim());
         this.draft.commit();
+        this.mark(this.fault);
       } catch (error) {
-        this.showFault({ part: this.part, field: name, text: reasonOf(error) });
+        this.mark({ part: this.part, field: name, text: reasonOf(error) });
       }
     });
     this.refresher(() => (control.value = String(get() ?? '')));
     return labelled(label, control);
   }
 
-  private numberField(label: string, owner: object, name: string): HTMLElement {
-    const values = owner as Record<string, unknown>;
-    return this.field(
-      label,
-      name,
-      () => values[name],
-      (text) => (values[name] = typed(text)),
-    );
+  /** The owner is looked up each time, since an undo replaces the whole network. */
+  private numberField(label: string, owner: () => object, name: string): HTMLElement {
+    const values = () => owner() as Record<string, unknown>;
+    const set = (text: string) => (values()[name] = typed(text));
+    return this.field(label, name, () => values()[name], set);
   }
 
   private fieldsOf(part: Part | undefined): Child[] {
     if (part && 'shape' in part) return this.objectFields(part);
     if (part) return 'points' in part ? this.portFields(part) : this.jointFields(part);
     const limits = { minFreq: 'lowest mode, Hz', maxFreq: 'highest mode, Hz', maxModes: 'most modes' };
-    return [
-      grid(
-        ...Object.entries(limits).map(([name, label]) => this.numberField(label, this.draft.network, name)),
-      ),
-    ];
+    const network = () => this.draft.network;
+    return [grid(...Object.entries(limits).map(([name, label]) => this.numberField(label, network, name)))];
   }
 
   private objectFields(object: NetworkObject): Child[] {
@@ -225,7 +230,7 @@ export class Inspector {
     return [
       this.pointFields('from', 'from', joint.from, (point) => (joint.from = point ?? joint.from)),
       this.pointFields('to', 'to', joint.to, (point) => (joint.to = point), true),
-      this.numberField('stiffness, N/m; empty for a rigid joint', joint, 'stiffness'),
+      this.numberField('stiffness, N/m; empty for a rigid joint', () => joint, 'stiffness'),
     ];
   }
 
@@ -266,5 +271,3 @@ export class Inspector {
     controls()[focused]?.focus();
   }
 }
-
-const grid = (...fields: Child[]) => h('div', { class: 'fields' }, ...fields);

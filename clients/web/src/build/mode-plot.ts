@@ -2,7 +2,7 @@
 
 import type { ComplexRow, ModeTable } from '../documents';
 import { onDrag } from '../ui/gestures';
-import { clamp, loudness, noteName, withUnit } from '../ui/numbers';
+import { clamp, least, loudness, noteName, withUnit } from '../ui/numbers';
 import { INK, type Pen, Picture, disc, faded, line, write } from '../ui/picture';
 
 const [LOWEST, HIGHEST] = [20, 20000];
@@ -34,11 +34,10 @@ export class ModePlot {
     this.element.classList.add('modes');
     Object.assign(this.element, { tabIndex: 0, role: 'slider', ariaLabel: 'Mode whose shape is shown' });
     onDrag(this.element, (event) => {
-      const distances = this.table.freq.map((hertz) =>
-        Math.abs(this.xOf(hertz) - this.picture.spot(event).x),
-      );
-      const nearest = distances.indexOf(distances.reduce((a, b) => Math.min(a, b), Infinity));
-      return void this.pick(nearest < 0 || nearest === this.chosen ? undefined : nearest);
+      const { freq } = this.table;
+      const { x } = this.picture.spot(event);
+      const nearest = least([...freq.keys()], (mode) => Math.abs(this.xOf(freq[mode]) - x));
+      return void this.pick(nearest === this.chosen ? undefined : nearest);
     });
     this.element.addEventListener('keydown', ({ key }) => {
       const step = Number(key === 'ArrowRight') - Number(key === 'ArrowLeft');
@@ -50,7 +49,7 @@ export class ModePlot {
 
   show(table: ModeTable): void {
     this.table = table;
-    this.amplitudes = table.freq.length > 0 ? amplitudesOf(table) : [];
+    this.amplitudes = amplitudesOf(table);
     this.element.ariaValueMax = String(table.freq.length);
     this.pick(undefined);
   }
@@ -78,14 +77,8 @@ export class ModePlot {
     const top = (mode: number) => floor - 2 - (floor - 30) * loudness(this.amplitudes[mode]);
     for (const hertz of this.picture.width > 480 ? [30, 100, 300, 1000, 3000, 10000] : [100, 1000, 10000]) {
       const x = this.xOf(hertz);
-      line(
-        pen,
-        [
-          { x, y: 26 },
-          { x, y: floor },
-        ],
-        faded(INK.line, 0.5),
-      );
+      const rule = [26, floor].map((y) => ({ x, y }));
+      line(pen, rule, faded(INK.line, 0.5));
       write(pen, withUnit(hertz, 'Hz'), { x, y: floor + AXIS_HEIGHT / 2 }, INK.dim);
     }
     this.table.freq.forEach((hertz, mode) => {

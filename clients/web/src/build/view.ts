@@ -1,29 +1,17 @@
 import type { Point, Shape } from '../documents';
-import { chosenVoice } from '../play/view';
-import { type Session, reasonOf } from '../session';
-import {
-  button,
-  download,
-  fill,
-  form,
-  h,
-  labelled,
-  nameInput,
-  select,
-  setOptions,
-  setPressed,
-} from '../ui/dom';
+import { USUAL_VELOCITY } from '../play/voice';
+import type { Session } from '../session';
+import { button, fill, h, nameInput, setPressed } from '../ui/dom';
 import { Kept } from '../ui/storage';
+import { Audition } from './audition';
 import { Bench } from './bench';
 import { Compiler, type Outcome } from './compiler';
 import { Draft, type Fault, type Part } from './draft';
-import { parseDocument } from './file';
+import { filesPanel } from './files';
 import { Inspector } from './inspector';
 import { ModePlot } from './mode-plot';
 
 const SHAPES: Shape[] = ['string', 'bar', 'plate', 'membrane'];
-/** The server's limit on a document. */
-const LARGEST_FILE = 8 * 2 ** 20;
 
 const keptText = new Kept<string>('tutti-draft', 'localStorage');
 const keptName = new Kept<string>('tutti-draft-name', 'localStorage');
@@ -43,6 +31,7 @@ class Editor {
   private readonly draft = theDraft();
   private readonly inspector = new Inspector(this.draft);
   private readonly compiler: Compiler;
+  private readonly audition: Audition;
   private readonly bench: Bench;
   private readonly plot: ModePlot;
   private readonly name = nameInput({ required: true, value: keptName.get() ?? 'my-network' });
@@ -56,12 +45,9 @@ class Editor {
     button('+ Pickup', () => this.select(this.draft.addPort('pickups')), { class: 'pickups' }),
   ];
   private readonly whole = button('Network', () => this.select(undefined));
-  private selected?: Part;
   private fault?: Fault;
   /** The text that last compiled, if the draft has not changed since. */
   private compiled?: string;
-  /** What the stage has of the draft. Nothing goes there until the builder asks to hear it. */
-  private staged?: { name: string; text: string };
   private shownMode?: number;
 
   constructor(
@@ -75,6 +61,7 @@ class Editor {
     const actions = { select: (part: Part) => this.select(part), strike: (at: Point) => this.hear(at), drop };
     this.bench = new Bench(this.draft, actions, until);
     this.plot = new ModePlot((mode) => this.showMode(mode), until);
+    this.audition = new Audition(session, until);
     this.compiler = new Compiler(session, until);
     this.compiler.outcomes.on((outcome) => this.report(outcome));
     this.element = this.assemble();
@@ -91,6 +78,7 @@ class Editor {
     const tools = [...SHAPES.map(add), ...this.attachments, this.whole, this.undo, this.redo];
     const hear = button('Hear it', () => this.hear(), { class: 'primary', disabled: !this.session.conducts });
     const results = h('div', { class: 'results' }, h('div', {}, this.status, this.progress), hear);
+    const files = filesPanel(this.session, this.draft, this.name, this.until);
     return h(
       'div',
       { class: 'build' },
@@ -105,52 +93,7 @@ class Editor {
           results,
           this.plot.element,
         ),
-        h('aside', { class: 'side' }, this.inspector.element, this.files()),
-      ),
-    );
-  }
-
-  private files(): HTMLElement {
-    const { session, draft, until } = this;
-    const open = (name: string, document: Promise<unknown>) =>
-      document
-        .then((opened) => draft.replace(opened))
-        .catch((error) => session.complain(`${name}: ${reasonOf(error)}`));
-    const library = select([['', 'Choose…']], (name) => {
-      void open(name, session.http.json(`/api/library/instruments/${name}`));
-      library.value = '';
-    });
-    const list = async () => {
-      const networks = (await session.library()).instruments.filter(({ kind }) => kind === 'modal');
-      setOptions(library, [['', 'Choose…'], ...networks.map(({ name }) => name)]);
-    };
-    const save = async () => {
-      if (!(await session.run('/library/save', this.name.value, draft.text))) return;
-      session.tell(`${this.name.value} is in the library`);
-      await list();
-    };
-    const read = async (file: File): Promise<unknown> => {
-      if (file.size > LARGEST_FILE) throw new Error('It is past the limit of 8 MiB');
-      return parseDocument(new Uint8Array(await file.arrayBuffer()));
-    };
-    const chooser = h('input', { type: 'file', accept: '.json,application/json', hidden: true });
-    chooser.addEventListener('change', () => {
-      for (const file of chooser.files ?? []) void open(file.name, read(file));
-      chooser.value = '';
-    });
-    session.attempt(list(), until);
-    return h(
-      'section',
-      { class: 'inspector', 'aria-label': 'Files' },
-      form('Save', () => session.attempt(save()), labelled('Instrument name', this.name)),
-      labelled('Start from the library', library),
-      h(
-        'div',
-        { class: 'row' },
-        button('Download', () => download(`${this.name.value || 'network'}.json`, draft.text)),
-        button('Open a file', () => chooser.click()),
-        button('Clear', () => draft.replace({ version: 1, modal: { objects: [], maxFreq: 10000 } })),
-        chooser,
+        h('aside', { class: 'side' }, this.inspector.element, files),
       ),
     );
   }
@@ -161,10 +104,8 @@ class Editor {
   }
 
   private select(part: Part | undefined): void {
-    if (part !== this.selected || part === undefined) this.inspector.show(part);
-    this.selected = part;
+    if (part !== this.inspector.part) this.inspector.show(part);
     this.bench.select(part);
-    this.inspector.showFault(this.fault);
     setPressed(this.whole, part === undefined);
   }
 
@@ -175,7 +116,8 @@ class Editor {
     this.compiled = undefined;
     this.showFault(undefined);
     this.bench.update();
-    if (this.selected && draft.parts().includes(this.selected)) this.inspector.refresh();
+    const selected = this.inspector.part;
+    if (!selected || draft.parts().includes(selected)) this.inspector.refresh();
     else this.select(undefined);
     this.undo.disabled = !draft.canStep(-1);
     this.redo.disabled = !draft.canStep(1);
@@ -206,7 +148,8 @@ class Editor {
     this.compiled = outcome.text;
     this.plot.show(outcome.table);
     fill(this.status, [`${freq.length} modes.`, ...warnings].join(' '));
-    if (this.staged) void this.stage();
+    if (this.audition.staged && this.name.validity.valid)
+      void this.audition.stage(this.name.value, outcome.text);
   }
 
   private showMode(mode: number | undefined): void {
@@ -220,16 +163,7 @@ class Editor {
     this.session.attempt(shown, this.until);
   }
 
-  /** Puts the draft on the stage, as a voice with the instrument's name. */
-  private async stage(): Promise<void> {
-    const [name, text] = [this.name.value, this.compiled ?? this.staged?.text ?? this.draft.text];
-    if (this.staged?.name === name && this.staged.text === text) return;
-    this.staged = { name, text };
-    if (await this.session.run('/graph/add', name, text)) chosenVoice.set(name);
-    else this.staged = undefined;
-  }
-
-  /** Strikes a point, or else the first input. */
+  /** Strikes a point, or else the first input. Nothing goes to the stage before the builder asks to hear it. */
   private hear(point?: Point): void {
     if (!this.session.conducts || this.fault || !this.name.reportValidity()) return;
     const { objects, inputs } = this.draft.network;
@@ -238,9 +172,12 @@ class Editor {
     for (const struck of point ? [point] : (inputs[0]?.points ?? [{ object: objects[0].name, at: [] }])) {
       this.bench.ring(struck);
     }
-    void this.stage().then(() => {
-      const target = `/voice/${this.name.value}/${point ? `${point.object}/` : ''}strike`;
-      if (this.staged) this.session.connection.send(target, 0.8, ...(point?.at ?? []));
+    const name = this.name.value;
+    const strike = `/voice/${name}/${point ? `${point.object}/` : ''}strike`;
+    // While a change compiles, the voice from before it is played.
+    const text = this.compiled ?? this.audition.staged?.text ?? this.draft.text;
+    void this.audition.stage(name, text).then((playable) => {
+      if (playable) this.session.connection.send(strike, USUAL_VELOCITY, ...(point?.at ?? []));
     });
   }
 }

@@ -3,28 +3,19 @@
 import { chosenVoice } from '../play/view';
 import type { Session } from '../session';
 import { boundFader, boundSwitch, meter, showLevel } from '../ui/controls';
-import {
-  fill,
-  form,
-  h,
-  labelled,
-  nameInput,
-  panel,
-  removeButton,
-  renewable,
-  select,
-  setOptions,
-  suggesting,
-  textInput,
-} from '../ui/dom';
+import { form, h, labelled, nameInput, numberInput, panel, removeButton, suggesting } from '../ui/dom';
+import { LibraryMenu } from '../ui/library';
+import { Children } from '../ui/lifetime';
 import { round } from '../ui/numbers';
 import { arrow, cell, liveList } from './list';
-import type { Roster } from './roster';
+import type { Member, Roster } from './roster';
 
-function strip(session: Session, roster: Roster, name: string, until: AbortSignal): HTMLElement {
-  const [gain, mute] = [roster.entry(name, 'gain'), roster.entry(name, 'mute')];
+function strip(session: Session, { name, entries }: Member, until: AbortSignal): HTMLElement {
+  const entry = (parameter: string) =>
+    entries.find(({ address }) => address === `/voice/${name}/${parameter}`);
+  const [gain, mute] = [entry('gain'), entry('mute')];
   const level = meter(`Level of ${name}`);
-  const instrument = String(session.value(`/voice/${name}/instrument`)?.[0] ?? '');
+  const instrument = String(entry('instrument')?.value?.[0] ?? '');
   const muting = mute && boundSwitch(session, mute, 'M', until);
   muting?.setAttribute('aria-label', `Mute ${name}`);
   session.watch(`/voice/${name}/level`, ([peak]) => showLevel(level, Number(peak)), until);
@@ -50,18 +41,17 @@ function strip(session: Session, roster: Roster, name: string, until: AbortSigna
 
 export function voicesPanel(session: Session, roster: Roster, until: AbortSignal): HTMLElement {
   const list = h('ul', { class: 'list tall', 'data-empty': 'No voices yet.' });
-  const renew = renewable(until);
-  roster.changed.on(() => {
-    const shown = renew();
-    fill(list, ...[...roster.voices.keys()].map((name) => strip(session, roster, name, shown)));
-  });
+  const build = (member: Member, shown: AbortSignal) => ({ element: strip(session, member, shown) });
+  const strips = new Children(list, build, until);
+  roster.changed.on(() => strips.show(roster.members));
 
-  const instrument = select([]);
+  const instrument = new LibraryMenu(session, 'instruments', until).element;
   const name = nameInput({ placeholder: 'optional' });
   const progress = h('progress', { max: 1, hidden: true, 'aria-label': 'Compile' });
   const unusedName = () => {
     let candidate = instrument.value;
-    for (let number = 2; roster.voices.has(candidate); number++) candidate = `${instrument.value}-${number}`;
+    for (let number = 2; roster.names.includes(candidate); number++)
+      candidate = `${instrument.value}-${number}`;
     return candidate;
   };
   const add = async () => {
@@ -70,13 +60,6 @@ export function voicesPanel(session: Session, roster: Roster, until: AbortSignal
     progress.hidden = true;
   };
   session.watch('/graph/progress', ([, fraction]) => (progress.value = Number(fraction)), until);
-  const listed = session.library().then(({ instruments }) =>
-    setOptions(
-      instrument,
-      instruments.map((i) => i.name),
-    ),
-  );
-  session.attempt(listed, until);
   return panel(
     'Voices',
     list,
@@ -88,17 +71,17 @@ export function voicesPanel(session: Session, roster: Roster, until: AbortSignal
 export function connectionsPanel(session: Session, roster: Roster, until: AbortSignal): HTMLElement {
   const from = suggesting('From', () => [...roster.ports('outputs'), 'in/1', 'in/2']);
   const to = suggesting('To', () => roster.ports('inputs'));
-  const gain = textInput({ type: 'number', step: 'any', value: 1, required: true, class: 'short' });
+  const gain = numberInput({ value: 1, required: true });
   const row = ([source, target, level]: string[]) => [
     cell(source, arrow(), target),
-    textInput({
-      type: 'number',
-      step: 'any',
-      class: 'short',
+    numberInput({
       value: round(Number(level)),
       'aria-label': `Gain from ${source} to ${target}`,
-      onchange: ({ target: field }: { target: HTMLInputElement }) =>
-        field.value !== '' && session.run('/graph/connect', source, target, Number(field.value)),
+      onchange: async ({ target: field }: { target: HTMLInputElement }) => {
+        const taken =
+          field.value !== '' && (await session.run('/graph/connect', source, target, Number(field.value)));
+        if (!taken) field.value = field.defaultValue;
+      },
     }),
     removeButton(`Disconnect ${source} from ${target}`, () =>
       session.run('/graph/disconnect', source, target),

@@ -1,5 +1,7 @@
 import { type Session, rows } from '../session';
-import { type Child, fill, h } from '../ui/dom';
+import type { Argument } from '../tutti';
+import { type Child, h } from '../ui/dom';
+import { Children } from '../ui/lifetime';
 
 export interface ListOptions {
   /** A reading whose values come in rows. */
@@ -13,16 +15,11 @@ export interface ListOptions {
 /** A list that follows a reading of the server. */
 export function liveList(session: Session, options: ListOptions, until: AbortSignal): HTMLElement {
   const list = h('ul', { class: 'list', 'data-empty': options.empty });
-  let shown: string | undefined;
-  session.follow(
-    options.address,
-    (args) => {
-      if (shown === JSON.stringify(args)) return;
-      shown = JSON.stringify(args);
-      fill(list, ...rows(args, options.width).map((cells) => h('li', {}, ...options.row(cells))));
-    },
-    until,
-  );
+  const item = (key: string) => ({ element: h('li', {}, ...options.row(JSON.parse(key) as string[])) });
+  const items = new Children(list, item, until);
+  const show = (args: Argument[]) =>
+    items.show(rows(args, options.width).map((cells) => JSON.stringify(cells)));
+  session.follow(options.address, show, until);
   return list;
 }
 

@@ -14,6 +14,7 @@ import {
   textInput,
   toggle,
 } from '../ui/dom';
+import { LibraryMenu } from '../ui/library';
 import { arrow, cell, liveList } from './list';
 import type { Roster } from './roster';
 
@@ -41,8 +42,11 @@ function learnButton(session: Session, target: HTMLInputElement, until: AbortSig
 
 export function mappingPanel(session: Session, roster: Roster, until: AbortSignal): HTMLElement {
   const playable = () =>
-    roster.entries().filter(({ kind }) => ['number', 'choice', 'trigger'].includes(kind));
-  const target = suggesting('Target', () => playable().map(({ address }) => address));
+    roster.members
+      .flatMap(({ entries }) => entries)
+      .filter(({ kind }) => ['number', 'choice', 'trigger'].includes(kind))
+      .map(({ address }) => address);
+  const target = suggesting('Target', playable);
   const source = textInput({ required: true, placeholder: '/midi/cc/1/7' });
   const row = ([from, to]: string[]) => [
     cell(from, arrow(), to),
@@ -51,18 +55,10 @@ export function mappingPanel(session: Session, roster: Roster, until: AbortSigna
   const add = () =>
     target.input.reportValidity() && session.run('/map/add', source.value, target.input.value);
 
-  const [mapping, voice] = [select([]), select([['', 'its own']])];
+  const mapping = new LibraryMenu(session, 'mappings', until).element;
+  const voice = select([['', 'its own']]);
   const load = () => session.run('/map/load', mapping.value, ...(voice.value ? [voice.value] : []));
-  roster.changed.on(() => setOptions(voice, [['', 'its own'], ...roster.voices.keys()]));
-  session.attempt(
-    session.library().then(({ mappings }) =>
-      setOptions(
-        mapping,
-        mappings.map((m) => m.name),
-      ),
-    ),
-    until,
-  );
+  roster.changed.on(() => setOptions(voice, [['', 'its own'], ...roster.names]));
   return panel(
     'Mapping',
     liveList(session, { address: '/map/rules', width: 2, empty: 'No controller is mapped.', row }, until),

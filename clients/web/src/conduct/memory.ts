@@ -1,24 +1,13 @@
 /** Presets and stages. */
 
 import type { Session } from '../session';
-import {
-  button,
-  download,
-  form,
-  h,
-  labelled,
-  nameInput,
-  panel,
-  removeButton,
-  select,
-  setOptions,
-  textInput,
-} from '../ui/dom';
+import { button, download, form, h, labelled, nameInput, numberInput, panel, removeButton } from '../ui/dom';
+import { LibraryMenu } from '../ui/library';
 import { liveList } from './list';
 
 export function presetsPanel(session: Session, until: AbortSignal): HTMLElement {
   const name = nameInput({ required: true });
-  const glide = textInput({ type: 'number', min: 0, step: 'any', value: 1, class: 'short' });
+  const glide = numberInput({ min: 0, value: 1 });
   const row = ([preset]: string[]) => [
     button(preset, () => session.run('/preset/recall', preset, Number(glide.value)), {
       class: 'grow',
@@ -35,27 +24,17 @@ export function presetsPanel(session: Session, until: AbortSignal): HTMLElement 
 }
 
 export function stagePanel(session: Session, until: AbortSignal): HTMLElement {
-  const stage = select([]);
+  const stages = new LibraryMenu(session, 'stages', until);
+  const stage = stages.element;
   const name = nameInput({ required: true });
-  const list = async () =>
-    setOptions(
-      stage,
-      (await session.library()).stages.map((entry) => entry.name),
-    );
   const load = () =>
     confirm(`Replace every voice by the stage ${stage.value}?`) && session.run('/stage/load', stage.value);
-  const save = async () => {
-    if (!(await session.run('/stage/save', name.value))) return;
-    session.tell(`${name.value} is in the library`);
-    await list();
-  };
   const fetchStage = async () =>
     download('stage.json', await (await session.http.fetch('/api/stage')).text());
-  session.attempt(list(), until);
   return panel(
     'Stage',
     form('Load', load, labelled('Library stage', stage)),
-    form('Save', () => session.attempt(save()), labelled('Stage name', name)),
+    form('Save', () => stages.save('/stage/save', name.value), labelled('Stage name', name)),
     h(
       'div',
       { class: 'row' },

@@ -1,16 +1,18 @@
 /** Who is playing, what they have claimed, and how others can join. */
 
-import { colourOf } from '../play/ripples';
 import type { Session } from '../session';
-import { button, fill, h, panel } from '../ui/dom';
+import { button, fill, h, hint, panel } from '../ui/dom';
+import { playerDot } from '../ui/player';
 import { arrow, cell, liveList } from './list';
 
 function invitation(session: Session, until: AbortSignal): HTMLElement {
   const element = h('div', { class: 'invitation' });
   const load = async () => {
     const { url, lan } = await session.http.json<{ url: string; lan: boolean }>('/api/join');
-    if (!lan) return fill(element, h('p', { class: 'hint' }, 'Serve with --lan to let phones join.'));
-    const src = URL.createObjectURL(await (await session.http.fetch('/api/join.svg')).blob());
+    if (!lan) return fill(element, hint('Serve with --lan to let phones join.'));
+    const code = await (await session.http.fetch('/api/join.svg')).blob();
+    until.throwIfAborted();
+    const src = URL.createObjectURL(code);
     until.addEventListener('abort', () => URL.revokeObjectURL(src));
     fill(
       element,
@@ -23,11 +25,11 @@ function invitation(session: Session, until: AbortSignal): HTMLElement {
 }
 
 export function playersPanel(session: Session, until: AbortSignal): HTMLElement {
-  const player = ([name, role, connected]: string[]) => {
-    const dot = h('i', { class: 'dot' });
-    dot.style.color = colourOf(name);
-    return [dot, cell(name), h('span', { class: 'hint' }, connected === '0' ? `${role}, away` : role)];
-  };
+  const player = ([name, role, connected]: string[]) => [
+    playerDot(name),
+    cell(name),
+    h('span', { class: 'hint' }, connected === '0' ? `${role}, away` : role),
+  ];
   const claim = ([target, holder]: string[]) => [
     cell(holder, arrow(), target),
     button('Release', () => session.run('/server/release', target), { 'aria-label': `Release ${target}` }),

@@ -2,31 +2,49 @@
 
 import type { Speaker, Stage } from '../documents';
 import type { Session } from '../session';
-import { fill, h, panel, renewable } from '../ui/dom';
+import type { Argument } from '../tutti';
+import { h, panel } from '../ui/dom';
 import { handle, place } from '../ui/gestures';
+import { Children, renewable } from '../ui/lifetime';
 import { clamp, loudness } from '../ui/numbers';
-import { INK, type Pen, Picture, type Spot, disc, faded, line, ring, write } from '../ui/picture';
+import { INK, type Pen, Picture, type Spot, disc, faded, font, line, ring, write } from '../ui/picture';
 import type { Roster } from './roster';
 
 const RADIANS = Math.PI / 180;
 /** The strip under the room where unplaced voices wait. */
 const WINGS = 52;
+/** The arrow in the middle that points to the front. */
+const ARROW = [
+  { x: -5, y: 3 },
+  { x: 0, y: -6 },
+  { x: 5, y: 3 },
+];
 
+/** A voice, or one output of a voice. */
 interface Source {
+  name: string;
   element: HTMLElement;
-  /** Azimuth, elevation and distance. Undefined while it is unplaced. */
-  aed?: number[];
+  /** Azimuth, elevation and distance. The server keeps them up to date, however the source was placed. */
+  aed: number[];
+  placed: boolean;
 }
 
-function polar([x, y, z = 0]: number[]): number[] {
-  return [Math.atan2(-x, y) / RADIANS, Math.atan2(z, Math.hypot(x, y)) / RADIANS, Math.hypot(x, y, z)];
+/** Each voice and output that has a place, with that place as text. */
+function placesIn({ voices = [] }: Stage): Map<string, string> {
+  const places = new Map<string, string>();
+  for (const { name, settings = {} } of voices) {
+    for (const [setting, value] of Object.entries(settings)) {
+      const match = /^(.+)\/(aed|xyz)$/.exec(`${name}/${setting}`);
+      if (match) places.set(match[1], `${match[2]} ${JSON.stringify(value)}`);
+    }
+  }
+  return places;
 }
 
 class SpeakerMap {
   readonly picture: Picture;
-  private readonly overlay = h('div');
+  private readonly sources: Children<string, Source>;
   private speakers: Speaker[] = [];
-  private sources: Source[] = [];
   private levels: number[] = [];
 
   constructor(
@@ -40,7 +58,9 @@ class SpeakerMap {
       until,
       () => this.arrange(),
     );
-    this.picture.element.append(this.overlay);
+    const overlay = h('div');
+    this.picture.element.append(overlay);
+    this.sources = new Children(overlay, (name: string, shown) => this.source(name, shown), until);
     const renew = renewable(until);
     roster.changed.on(() => {
       const shown = renew();
@@ -74,61 +94,61 @@ class SpeakerMap {
     ]);
     shown.throwIfAborted();
     this.speakers = speakers;
-    this.sources = [...this.roster.voices.keys()].flatMap((voice) => {
-      const placed = Object.keys(stage.voices?.find(({ name }) => name === voice)?.settings ?? {})
-        .filter((setting) => /(^|\/)(aed|xyz)$/.test(setting))
-        .map((setting) => `${voice}/${setting}`);
-      const names = new Set([voice, ...placed.map((setting) => setting.slice(0, -'/aed'.length))]);
-      return [...names].map((name) => this.source(name, placed, shown));
-    });
-    fill(this.overlay, ...this.sources.map(({ element }) => element));
+    // Only the stage's document tells a source that lies in front from one that lies nowhere.
+    const places = placesIn(stage);
+    const apart = (voice: string) =>
+      [...places.keys()].filter(
+        (name) => name.startsWith(`${voice}/`) && places.get(name) !== places.get(voice),
+      );
+    // Moving a voice gathers its outputs, so its own handle lies on top.
+    this.sources.show(this.roster.names.flatMap((voice) => [...apart(voice), voice]));
+    for (const source of this.sources.all) source.placed = places.has(source.name);
     this.arrange();
   }
 
-  /** `name` is a voice, or one output of a voice. */
-  private source(name: string, placed: string[], until: AbortSignal): Source {
+  private source(name: string, until: AbortSignal): Source {
+    const { session } = this;
     const move = (spot: Spot) => {
       const { x, y, radius } = this.room;
-      const [azimuth, , reach] = polar([(spot.x - x) / radius, (y - spot.y) / radius]);
-      const [, elevation, distance] = source.aed ?? [0, 0, 1];
-      const rest = this.domed ? [90 * (1 - clamp(reach)), distance] : [elevation, clamp(reach)];
-      this.session.set(`/voice/${name}/aed`, azimuth, ...rest);
+      const azimuth = Math.atan2(x - spot.x, y - spot.y) / RADIANS;
+      const reach = clamp(Math.hypot(x - spot.x, y - spot.y) / radius);
+      const [, elevation, distance] = source.aed;
+      const rest = this.domed ? [90 * (1 - reach), distance] : [elevation, reach];
+      source.placed = true;
+      session.set(`/voice/${name}/aed`, azimuth, ...rest);
     };
-    const source: Source = {
-      element: handle(this.picture, { label: `Place ${name}`, class: 'source', text: name, move }),
+    const element = handle(this.picture, { label: `Place ${name}`, class: 'source', text: name, move });
+    const source: Source = { name, element, aed: [0, 0, 1], placed: false };
+    const moved = (args: Argument[]) => {
+      // A value that is merely repeated, by OSC's 32 bits or in JSON's digits, places nothing.
+      const aed = args.map((arg) => Math.fround(Number(arg)));
+      source.placed ||= aed.join() !== source.aed.join();
+      source.aed = aed;
+      this.arrange();
     };
-    for (const form of ['aed', 'xyz']) {
-      const address = `/voice/${name}/${form}`;
-      let last = placed.includes(`${name}/${form}`) ? undefined : this.session.value(address)?.join();
-      this.session.watch(
-        address,
-        (args) => {
-          // A value that is merely repeated, such as an unplaced voice's default, places nothing.
-          if (args.join() === last) return;
-          last = args.join();
-          source.aed = form === 'aed' ? args.map(Number) : polar(args.map(Number));
-          this.arrange();
-        },
-        until,
-      );
-    }
+    const routed = ([channel]: Argument[]) => {
+      source.placed &&= channel === 0;
+      this.arrange();
+    };
+    session.watch(`/voice/${name}/aed`, moved, until);
+    session.watch(`/voice/${name}/channel`, routed, until);
     return source;
   }
 
-  private spotOf([azimuth, elevation, distance = 1]: number[]): Spot {
+  private spotOf([azimuth, elevation, distance]: number[]): Spot {
     const { x, y, radius } = this.room;
     const reach = radius * clamp(this.domed ? 1 - elevation / 90 : distance, 0, 1.05);
     return { x: x - reach * Math.sin(azimuth * RADIANS), y: y - reach * Math.cos(azimuth * RADIANS) };
   }
 
   private arrange(): void {
-    const waiting = this.sources.filter(({ aed }) => !aed);
+    const waiting = this.sources.all.filter(({ placed }) => !placed);
     const { width, height } = this.picture;
-    for (const source of this.sources) {
+    for (const source of this.sources.all) {
       const wing = { x: (width * (waiting.indexOf(source) + 0.5)) / waiting.length, y: height - WINGS + 20 };
-      source.element.style.setProperty('--room', source.aed ? null : `${width / waiting.length - 6}px`);
-      source.element.classList.toggle('unplaced', !source.aed);
-      place(source.element, source.aed ? this.spotOf(source.aed) : wing);
+      source.element.style.setProperty('--room', source.placed ? null : `${width / waiting.length - 6}px`);
+      source.element.classList.toggle('unplaced', !source.placed);
+      place(source.element, source.placed ? this.spotOf(source.aed) : wing);
     }
     this.picture.wake();
   }
@@ -138,19 +158,11 @@ class SpeakerMap {
     if (room.radius <= 0) return false;
     for (const share of [1 / 3, 2 / 3, 1])
       ring(pen, room, share * room.radius, faded(INK.line, 0.4 + share / 2));
-    line(
-      pen,
-      [
-        [-5, 3],
-        [0, -6],
-        [5, 3],
-      ].map(([x, y]) => ({ x: room.x + x, y: room.y + y })),
-      INK.dim,
-      1.5,
-    );
+    const arrow = ARROW.map(({ x, y }) => ({ x: room.x + x, y: room.y + y }));
+    line(pen, arrow, INK.dim, 1.5);
     const farthest = Math.max(...this.speakers.map(({ distance }) => distance));
     const size = this.speakers.length > 32 ? 7 : 11;
-    pen.font = `${size}px system-ui, sans-serif`;
+    pen.font = font(size);
     for (const { channel, azimuth, elevation, distance } of this.speakers) {
       const spot = this.spotOf([azimuth, elevation, distance / farthest || 1]);
       const level = loudness(this.levels[channel - 1] ?? 0);

@@ -2,35 +2,35 @@
 
 import type { Session } from '../session';
 import type { Argument } from '../tutti';
-import { button, fill, h, panel, renewable, setPressed, toggle } from '../ui/dom';
+import { button, fill, h, hint, panel, setPressed, toggle } from '../ui/dom';
+import { renewable } from '../ui/lifetime';
 import { round } from '../ui/numbers';
 
 const MOST_LINES = 80;
 const LONGEST_LINE = 240;
 
 export function trafficPanel(session: Session, until: AbortSignal): HTMLElement {
-  if (!session.conducts)
-    return panel('Traffic', h('p', { class: 'hint' }, 'Only a conductor sees the traffic.'));
+  if (!session.conducts) return panel('Traffic', hint('Only a conductor sees the traffic.'));
   const log = h('ul', {
     class: 'list log',
     tabindex: 0,
     'aria-label': 'Messages',
     'data-empty': 'Nothing was refused.',
   });
-  const append = (kind: string, [client, address, ...args]: Argument[]) => {
+  const append = ([client, address, ...args]: Argument[], style?: string) => {
     if (address === '/server/ping') return;
     const text = args.map((arg) => (typeof arg === 'number' ? round(arg) : arg)).join(' ');
     const parts = [h('b', {}, String(client)), ` ${address} ${text}`.slice(0, LONGEST_LINE)];
-    log.prepend(h('li', { class: kind }, ...parts));
+    log.prepend(h('li', { class: style }, ...parts));
     if (log.children.length > MOST_LINES) log.lastChild?.remove();
   };
   const renew = renewable(until);
   const everything = toggle('Show every message', (on) => {
     const shown = renew();
     setPressed(everything, on);
-    if (on) session.hear('/server/traffic', (args) => append('message', args), shown);
+    if (on) session.hear('/server/traffic', append, shown);
   });
-  session.hear('/server/refused', (args) => append('refused', args), until);
+  session.hear('/server/refused', (args) => append(args, 'refused'), until);
   return panel(
     'Traffic',
     log,

@@ -1,5 +1,5 @@
 import type { Session } from '../session';
-import { h } from '../ui/dom';
+import { h, hint } from '../ui/dom';
 import { connectionsPanel, voicesPanel } from './graph';
 import { mappingPanel } from './mapping';
 import { presetsPanel, stagePanel } from './memory';
@@ -17,7 +17,7 @@ export function conductView(session: Session, until: AbortSignal): HTMLElement {
     'div',
     { class: 'conduct' },
     transport(session, until),
-    !session.conducts && h('p', { class: 'hint' }, advice),
+    !session.conducts && hint(advice),
     h(
       'div',
       { class: 'panels' },

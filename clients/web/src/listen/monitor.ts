@@ -1,10 +1,13 @@
 import { Emitter } from '../tutti';
+import { openSocket } from '../tutti/connection';
 import { Pacer } from './pacer';
 
 export interface Mix {
   master: number;
   outputs: Record<string, number>;
 }
+
+export const EVERYONE: Mix = { master: 1, outputs: {} };
 
 const HEADER_BYTES = 4;
 const RETRY_MS = 1000;
@@ -25,7 +28,7 @@ export class Monitor {
   readonly changed = new Emitter();
   listening = false;
 
-  private mix: Mix = { master: 1, outputs: {} };
+  private mix = EVERYONE;
   private analysts = 0;
   private socket?: WebSocket;
   private output?: Output;
@@ -44,6 +47,7 @@ export class Monitor {
 
   listen(on: boolean): void {
     this.listening = on;
+    this.unblock();
     this.output?.volume.gain.setTargetAtTime(Number(on), this.output.context.currentTime, 0.02);
     this.update();
     this.changed.emit();
@@ -77,17 +81,16 @@ export class Monitor {
   }
 
   close(): void {
-    this.analysts = 0;
-    this.listen(false);
+    this.listening = false;
+    this.disconnect();
     void this.output?.context.close();
     this.output = undefined;
   }
 
   private update(): void {
-    if (!this.listening && this.analysts <= 0) return this.disconnect();
+    if (!this.listening && this.analysts === 0) return this.disconnect();
     if (this.socket) return;
-    this.socket = new WebSocket(new URL('/api/monitor', this.url).href.replace(/^http/, 'ws'));
-    this.socket.binaryType = 'arraybuffer';
+    this.socket = openSocket(this.url, '/api/monitor');
     this.socket.onopen = () => this.setMix(this.mix);
     this.socket.onmessage = ({ data }: MessageEvent<ArrayBuffer | string>) => {
       if (typeof data !== 'string') return this.play(new DataView(data, HEADER_BYTES));

@@ -1,7 +1,7 @@
 /** Where a modal network's objects lie on the screen: plates in a grid, strings and bars in lanes. */
 
 import { type NetworkObject, type Point, isFlat } from '../documents';
-import { clamp, parsePitch } from '../ui/numbers';
+import { clamp, least, parsePitch } from '../ui/numbers';
 import type { Spot } from '../ui/picture';
 
 export interface Box {
@@ -50,7 +50,8 @@ function layPlates(objects: NetworkObject[], area: Box): Frame[] {
     });
   };
   const size = (frames: Frame[]) => frames.reduce((sum, frame) => sum + frame.width * frame.height, 0);
-  return objects.map((_, index) => grid(index + 1)).sort((a, b) => size(b) - size(a))[0] ?? [];
+  const grids = objects.map((_, index) => grid(index + 1));
+  return least(grids, (frames) => -size(frames)) ?? [];
 }
 
 /** Higher is shorter, as on a harp, but never too short to play. */
@@ -137,7 +138,7 @@ export class Layout {
   nearest({ x, y }: Spot, reach = Infinity): Frame | undefined {
     const distance = (frame: Frame) =>
       Math.hypot(x - clamp(x, frame.x, frame.x + frame.width), y - clamp(y, frame.y, frame.y + frame.height));
-    const [frame] = [...this.frames].sort((a, b) => distance(a) - distance(b));
+    const frame = least(this.frames, distance);
     return frame && distance(frame) <= reach ? frame : undefined;
   }
 }

@@ -1,6 +1,14 @@
 /** How a network is seen to move. Sound is too quick to watch, so both kinds of motion are slowed down. */
 
-import { type ModeShape, type Network, type NetworkObject, type Point, edgesOf, isFlat } from '../documents';
+import {
+  type ModeShape,
+  type Network,
+  type NetworkObject,
+  type Point,
+  edgesOf,
+  isFlat,
+  isTaut,
+} from '../documents';
 
 /** An object's displacement from edge to edge, x running fastest, within about ±1. */
 export interface Grid {
@@ -39,7 +47,7 @@ interface Wave {
 
 function wavesOf(object: NetworkObject): Wave[] {
   const edges = edgesOf(object);
-  const taut = object.shape === 'string' || object.shape === 'membrane';
+  const taut = isTaut(object);
   const [across, down] = isFlat(object) ? [5, 5] : [taut ? 10 : 3, 1];
   return Array.from({ length: across * down }, (_, index) => {
     const [m, n] = [(index % across) + 1, Math.floor(index / across) + 1];

@@ -2,9 +2,11 @@
 
 import { type Joint, type Point, edgesOf, isFlat } from '../documents';
 import { clamp } from '../ui/numbers';
-import { INK, type Pen, type Spot, disc, faded, line, ring, stroke } from '../ui/picture';
+import { INK, type Pen, type Spot, disc, distance, faded, line, ring, stroke } from '../ui/picture';
 import type { Frame, Layout } from './layout';
 import type { Grid, Motion } from './motion';
+
+const IRON = '#8a7f6d';
 
 const peakOf = (grid?: Grid) => clamp(grid?.values.reduce((peak, v) => Math.max(peak, Math.abs(v)), 0) ?? 0);
 
@@ -46,16 +48,11 @@ function paintEnds(pen: Pen, { object, x, y, width, height }: Frame, thickness: 
   [...edgesOf(object).slice(0, 2)].forEach((edge, end) => {
     const spot = { x: x + end * width, y: y + height / 2 };
     const reach = thickness / 2 + Math.min(8, height / 4);
-    if (edge === 'C')
-      line(
-        pen,
-        [-reach, reach].map((dy) => ({ x: spot.x, y: spot.y + dy })),
-        '#8a7f6d',
-        6,
-      );
+    const block = [-reach, reach].map((dy) => ({ x: spot.x, y: spot.y + dy }));
+    if (edge === 'C') line(pen, block, IRON, 6);
     if (edge !== 'S') return;
     disc(pen, spot, 5, INK.night);
-    ring(pen, spot, 5, '#8a7f6d', 2);
+    ring(pen, spot, 5, IRON, 2);
   });
 }
 
@@ -138,7 +135,7 @@ function paintJoint(pen: Pen, layout: Layout, motion: Motion, joint: Joint, colo
   const from = riding(layout, joint.from, motion);
   if (!from) return;
   const to = (joint.to && riding(layout, joint.to, motion)) ?? { x: from.x, y: from.y + 22 };
-  const sag = joint.to ? Math.min(40, Math.hypot(to.x - from.x, to.y - from.y) / 6) : 0;
+  const sag = joint.to ? Math.min(40, distance(from, to) / 6) : 0;
   pen.setLineDash(joint.stiffness === undefined ? [] : [2, 5]);
   pen.beginPath();
   pen.moveTo(from.x, from.y);
@@ -146,14 +143,9 @@ function paintJoint(pen: Pen, layout: Layout, motion: Motion, joint: Joint, colo
   stroke(pen, faded(colour, 0.4), 1.25);
   pen.setLineDash([]);
   disc(pen, from, 3, colour);
+  const ground = [-7, 7].map((dx) => ({ x: to.x + dx, y: to.y }));
   if (joint.to) disc(pen, to, 3, colour);
-  else
-    line(
-      pen,
-      [-7, 7].map((dx) => ({ x: to.x + dx, y: to.y })),
-      colour,
-      2,
-    );
+  else line(pen, ground, colour, 2);
 }
 
 const COLOURS = { string: INK.brass, bar: '#e88f5e', plate: INK.glass, membrane: '#e6d3ae' };

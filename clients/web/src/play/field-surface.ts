@@ -69,16 +69,9 @@ function field(voice: Voice, { axes, scene }: Design): HTMLElement {
     const { width, height } = picture;
     const spot = toSpot(position(0), position(1));
     const moving = scene.paint(pen, { width, height, spot, toSpot }, elapsed);
-    line(
-      pen,
-      [0, width].map((x) => ({ x, y: spot.y })),
-      faded(INK.text, 0.12),
-    );
-    line(
-      pen,
-      [0, height].map((y) => ({ x: spot.x, y })),
-      faded(INK.text, 0.12),
-    );
+    const across = [0, width].map((x) => ({ x, y: spot.y }));
+    const down = [0, height].map((y) => ({ x: spot.x, y }));
+    for (const hair of [across, down]) line(pen, hair, faded(INK.text, 0.12));
     if (axes[0]) write(pen, `${axes[0]} →`, { x: width - 12, y: height - 14 }, INK.dim, 'right');
     if (axes[1]) write(pen, `↑ ${axes[1]}`, { x: 12, y: 16 }, INK.dim, 'left');
     place(puck, spot);
@@ -96,8 +89,6 @@ function field(voice: Voice, { axes, scene }: Design): HTMLElement {
 
   const picture: Picture = new Picture(`The sound of ${voice.name}`, paint, voice.until);
   const puck = handle(picture, { label: `Move ${axes.join(' and ')}`, class: 'puck', move });
-  // A finger on the puck plays the field under it, so the puck itself is for the keyboard.
-  puck.style.pointerEvents = 'none';
   picture.element.classList.add('playable');
   picture.element.append(puck);
   onDrag(picture.element, (down) => {

@@ -4,8 +4,20 @@ import type { Sketch } from '../documents';
 import { type Entry, fromFader, toFader } from '../tutti';
 import { h, trigger } from '../ui/dom';
 import { type Drag, onDrag, place } from '../ui/gestures';
-import { clamp } from '../ui/numbers';
-import { INK, type Pen, Picture, type Spot, disc, faded, line, ring, stroke, write } from '../ui/picture';
+import { clamp, least } from '../ui/numbers';
+import {
+  INK,
+  type Pen,
+  Picture,
+  type Spot,
+  disc,
+  distance,
+  faded,
+  line,
+  ring,
+  stroke,
+  write,
+} from '../ui/picture';
 import { ripple } from './ripples';
 import { type Voice, velocityOf } from './voice';
 
@@ -24,27 +36,20 @@ interface Bond {
   flash: number;
 }
 
-/** The sketch's point for a document's `name`, `body.3` or `body@0.25`, or the nearest that is drawn. */
+/** The sketch's point for a document's `name`, `body.3` or `body@0.25`. One left out gets the body's middle. */
 function findPoint({ points }: Sketch, name: string): number {
   const exact = points.findIndex((point) => point.name === name);
   if (exact >= 0) return exact;
   const [body, fractions = '0.5'] = name.split('@');
   const members = points.filter((point) => point.name.startsWith(`${body.split('.')[0]}.`));
-  const [u, v = 0.5] = fractions.split(',').map(Number);
-  const along = (values: number[], share: number) =>
-    Math.min(...values) * (1 - share) + Math.max(...values) * share;
-  const aim = {
-    x: along(
-      members.map(({ x }) => x),
-      u,
-    ),
-    y: along(
-      members.map(({ y }) => y),
-      v,
-    ),
+  const along = (axis: 'x' | 'y', share: number) => {
+    const values = members.map((member) => member[axis]);
+    return Math.min(...values) * (1 - share) + Math.max(...values) * share;
   };
-  const distance = ({ x, y }: Spot) => Math.hypot(x - aim.x, y - aim.y);
-  return points.indexOf(members.sort((a, b) => distance(a) - distance(b))[0]);
+  const [u, v = 0.5] = fractions.split(',').map(Number);
+  const aim = { x: along('x', u), y: along('y', v) };
+  const nearest = least(members, (member) => distance(member, aim));
+  return nearest ? points.indexOf(nearest) : -1;
 }
 
 export class MassSurface {
@@ -114,9 +119,7 @@ export class MassSurface {
   /** A touch plays the nearest input: a tap strikes it, and a drag pulls it if it can be held. */
   private land(down: PointerEvent): Drag | undefined {
     const start = this.picture.spot(down);
-    const distance = ({ point }: Input) =>
-      Math.hypot(this.rest(point).x - start.x, this.rest(point).y - start.y);
-    const [input] = [...this.inputs].sort((a, b) => distance(a) - distance(b));
+    const input = least(this.inputs, ({ point }) => distance(this.rest(point), start));
     if (!input) return undefined;
     const strike = () => this.voice.strike(`${input.name}/strike`, velocityOf(down));
     if (!input.held) return void strike();
@@ -131,7 +134,7 @@ export class MassSurface {
         pulled ||= Math.abs(rise) > 4;
         if (pulled) session.set(address, fromFader(ranges[0], from + (2 * rise) / this.picture.height));
       },
-      end: () => pulled || strike(),
+      end: ({ type }) => type === 'pointerup' && !pulled && strike(),
     };
   }
 
@@ -175,8 +178,7 @@ export class MassSurface {
     return [...this.bonds.values()].some((bond) => bond.flash > 0);
   }
 
-  /** A link that holds is solid, and one that has let go is broken. Until it reports, it is grey.
-   * Only one that holds or has just changed shows its name. */
+  /** A link that holds is solid, and one that has let go is dotted. Until it reports, it is grey. */
   private paintBond(pen: Pen, name: string, from: Spot, to: Spot): void {
     const bond = this.bonds.get(name);
     const colour = !bond ? INK.dim : bond.holds ? INK.glass : INK.alarm;

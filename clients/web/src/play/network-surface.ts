@@ -15,6 +15,8 @@ import { type Touch, type Voice, velocityOf } from './voice';
 const REACH = 14;
 /** The speed of a strum at full velocity, in pixels a millisecond. */
 const HARD_STRUM = 1.5;
+/** How long a strike may take to show in the voice's level. */
+const LEVEL_LAG_MS = 500;
 
 export class NetworkSurface {
   readonly element: HTMLElement;
@@ -135,7 +137,7 @@ export class NetworkSurface {
 
   /** Ties the picture to the sound: it stops when that does, and stirs when other voices play into it. */
   private follow(heard: number): void {
-    if (performance.now() - this.lastStrike > 500) this.ringing.sounding = heard > 0;
+    if (performance.now() - this.lastStrike > LEVEL_LAG_MS) this.ringing.sounding = heard > 0;
     const lacking = 0.6 * heard ** 2 - this.ringing.size;
     if (lacking < 0.02) return;
     for (const point of this.struckBy({ name: 'strike', velocity: 1, at: [] }))

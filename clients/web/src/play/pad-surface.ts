@@ -1,9 +1,11 @@
 /** A pad for each thing that can be struck. The middle of a pad is loudest. */
 
-import { h } from '../ui/dom';
-import { clamp, loudness, noteName } from '../ui/numbers';
+import { h, onResize, trigger } from '../ui/dom';
+import { clamp, least, loudness, noteName } from '../ui/numbers';
 import { ripple } from './ripples';
 import type { Voice } from './voice';
+
+const WIDEST_PAD = 320;
 
 /** The triggers that deserve a pad. Plain `strike` only repeats the first of the others. */
 export function padsOf(voice: Voice): string[] {
@@ -18,20 +20,17 @@ export function padsOf(voice: Voice): string[] {
 function pad(voice: Voice, name: string, first: boolean): HTMLElement {
   const title = name.replace(/\/?strike$/, '');
   const under = (parameter: string) => (title ? `${title}/${parameter}` : parameter);
-  const note = h('small');
-  const onpointerdown = ({ clientX, clientY }: PointerEvent) => {
+  const velocityAt = ({ clientX, clientY }: PointerEvent) => {
     const { x, y, width, height } = element.getBoundingClientRect();
     const offCentre = 2 * Math.hypot((clientX - x) / width - 0.5, (clientY - y) / height - 0.5);
-    voice.strike(name, clamp(1.1 - offCentre, 0.15, 1));
+    return clamp(1.1 - offCentre, 0.15, 1);
   };
-  const onclick = (event: MouseEvent) => event.detail === 0 && voice.strike(name);
-  const label = `Strike ${title || voice.name}`;
-  const element: HTMLElement = h(
-    'button',
-    { type: 'button', class: 'pad', 'aria-label': label, onpointerdown, onclick },
-    h('span', {}, title || voice.name),
-    note,
-  );
+  const element: HTMLElement = trigger('', (event) => voice.strike(name, event && velocityAt(event)), {
+    class: 'pad',
+    'aria-label': `Strike ${title || voice.name}`,
+  });
+  const note = h('small');
+  element.append(h('span', {}, title || voice.name), note);
 
   const tune = () => {
     const hertz = voice.number(under('freq')) * 2 ** (voice.number('transpose') / 12);
@@ -46,9 +45,10 @@ function pad(voice: Voice, name: string, first: boolean): HTMLElement {
     voice.session.follow(own.address, ([level]) => glow(Number(level)), voice.until);
   else voice.onLevel(glow);
 
+  // A plain `strike` is the first pad's, and a voice's only pad stands for all its strikes.
+  const standsFor = (struck: string) => (title ? first && struck === 'strike' : struck.endsWith('/strike'));
   voice.touches.on((touch) => {
-    if (touch.name !== name && !(title ? first && touch.name === 'strike' : touch.name.endsWith('/strike')))
-      return;
+    if (touch.name !== name && !standsFor(touch.name)) return;
     ripple(element, { x: element.clientWidth / 2, y: element.clientHeight / 2 }, touch.player);
   });
   return element;
@@ -59,14 +59,14 @@ export function padSurface(voice: Voice): HTMLElement {
   const element = h('div', { class: 'pads' }, ...names.map((name, index) => pad(voice, name, index === 0)));
   voice.bindDigits(names.map((name) => () => voice.strike(name)));
 
-  const observer = new ResizeObserver(([{ contentRect }]) => {
+  const counts = names.map((_, index) => index + 1);
+  const arrange = ({ width, height }: DOMRectReadOnly) => {
     const size = (columns: number) =>
-      Math.min(contentRect.width / columns, contentRect.height / Math.ceil(names.length / columns), 320);
-    const [columns] = names.map((_, index) => index + 1).sort((a, b) => size(b) - size(a));
+      Math.min(width / columns, height / Math.ceil(names.length / columns), WIDEST_PAD);
+    const columns = least(counts, (count) => -size(count)) ?? 1;
     element.style.setProperty('--columns', String(columns));
     element.style.setProperty('--size', `${Math.floor(size(columns))}px`);
-  });
-  observer.observe(element);
-  voice.until.addEventListener('abort', () => observer.disconnect());
+  };
+  onResize(element, arrange, voice.until);
   return element;
 }

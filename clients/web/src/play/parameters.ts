@@ -5,12 +5,12 @@ import { controlsFor } from '../ui/controls';
 import { h } from '../ui/dom';
 import { USUAL_VELOCITY, type Voice } from './voice';
 
-const COMMON = ['gain', 'mute', 'aed', 'xyz', 'spread', 'channel', 'adm', 'orbit'];
+const COMMON = ['gain', 'mute', 'aed', 'xyz', 'spread', 'channel', 'adm'];
 const ORDER: Entry['kind'][] = ['trigger', 'number', 'choice', 'text'];
 const MIX = 'level and place';
 
 /** Whether the server gives every voice a parameter of that name. */
-export const isCommon = (name: string) => COMMON.includes(name.split('/')[0]);
+export const isCommon = (name: string) => COMMON.includes(name);
 
 function groupOf(name: string): string {
   const slash = name.lastIndexOf('/');

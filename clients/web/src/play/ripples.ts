@@ -1,12 +1,7 @@
 import { h } from '../ui/dom';
 import { place } from '../ui/gestures';
 import type { Spot } from '../ui/picture';
-
-/** Every page gives a player the same colour. */
-export function colourOf(player: string): string {
-  const hash = [...player].reduce((sum, letter) => (sum * 31 + letter.charCodeAt(0)) % 9973, 7);
-  return `hsl(${Math.round(hash * 137.5) % 360} 85% 74%)`;
-}
+import { colourOf } from '../ui/player';
 
 const MOST_RIPPLES = 24;
 

@@ -1,6 +1,8 @@
 import type { Instrument, Sketch } from '../documents';
+import { EVERYONE } from '../listen/monitor';
 import { type Session, rows } from '../session';
-import { button, fill, h, labelled, renewable, select, setPressed, toggle } from '../ui/dom';
+import { button, fill, h, hint, setPressed, toggle } from '../ui/dom';
+import { Children, renewable } from '../ui/lifetime';
 import { loudness } from '../ui/numbers';
 import { Kept } from '../ui/storage';
 import { fieldSurface } from './field-surface';
@@ -8,10 +10,10 @@ import { MassSurface } from './mass-surface';
 import { NetworkSurface } from './network-surface';
 import { padSurface, padsOf } from './pad-surface';
 import { parameterList } from './parameters';
-import { type Timing, Voice, timing } from './voice';
+import { preferences } from './preferences';
+import { Voice } from './voice';
 
 export const chosenVoice = new Kept<string>('tutti-voice', 'sessionStorage');
-const chosenMix = new Kept<string>('tutti-mix', 'sessionStorage');
 
 /** A patch is played through the last voice in it, which is the one that is heard. */
 async function innermost(
@@ -26,14 +28,11 @@ async function innermost(
   return last ? innermost(session, last.instrument, `${path}/${last.name}`) : [given as Instrument, path];
 }
 
-async function surfaceOf(voice: Voice): Promise<HTMLElement> {
-  const { instrument, name, path, session } = voice;
-  if (instrument.modal) return new NetworkSurface(voice, instrument.modal).element;
-  if (instrument.mass && path === `/voice/${name}`) {
-    return new MassSurface(voice, await session.http.json<Sketch>(`/api/voices/${name}/sketch`)).element;
-  }
-  const pads = padsOf(voice).length;
-  return pads > 1 || instrument.modes ? padSurface(voice) : fieldSurface(voice);
+function surfaceOf(voice: Voice, sketch: Sketch | undefined): HTMLElement {
+  const { modal, modes } = voice.instrument;
+  if (modal) return new NetworkSurface(voice, modal).element;
+  if (sketch) return new MassSurface(voice, sketch).element;
+  return modes || padsOf(voice).length > 1 ? padSurface(voice) : fieldSurface(voice);
 }
 
 function claimButton({ session, name, until }: Voice): HTMLElement {
@@ -54,59 +53,25 @@ function claimButton({ session, name, until }: Voice): HTMLElement {
   return element;
 }
 
-function preferences({ session, name }: Voice): HTMLElement {
-  const applyMix = (mix: string) => {
-    chosenMix.set(mix);
-    const master = mix === 'all' ? 1 : mix === 'more' ? 0.35 : 0;
-    session.monitor.setMix({ master, outputs: mix === 'all' ? {} : { [name]: 0.7 } });
-  };
-  const mix = chosenMix.get() ?? 'all';
-  applyMix(mix);
-  const timings: [Timing, string][] = [
-    ['now', 'at once'],
-    ['steady', 'steadily'],
-    ['beat', 'on the beat'],
-  ];
-  return h(
-    'div',
-    { class: 'row' },
-    labelled(
-      'Strikes land',
-      select(timings, (value) => timing.set(value as Timing), timing.get()),
-    ),
-    labelled(
-      'I hear',
-      select(
-        [
-          ['all', 'everyone'],
-          ['more', 'more of this'],
-          ['only', 'only this'],
-        ],
-        applyMix,
-        mix,
-      ),
-    ),
-  );
-}
-
 async function openVoice(session: Session, name: string, until: AbortSignal): Promise<HTMLElement[]> {
   const root = `/voice/${name}`;
+  session.connection.subscribe(root, until);
   const [entries, document] = await Promise.all([
     session.describe(root),
     session.http.json<Instrument>(`/api/voices/${name}/instrument`),
   ]);
   const [instrument, path] = await innermost(session, document, root);
+  const sketch = document.mass && (await session.http.json<Sketch>(`/api/voices/${name}/sketch`));
   until.throwIfAborted();
-  session.connection.subscribe(root, until);
   const voice = new Voice(session, name, path, instrument, entries, until);
-  const surface = h('section', { class: 'surface', 'aria-label': 'Instrument' }, await surfaceOf(voice));
+  const surface = h('section', { class: 'surface', 'aria-label': 'Instrument' }, surfaceOf(voice, sketch));
   const kind = String(session.value(`${root}/instrument`)?.[0] ?? '');
   const { main, folded } = parameterList(voice);
   const side = h(
     'aside',
     { class: 'side', 'aria-label': 'Controls' },
     h('header', {}, h('h2', {}, name, kind !== name && h('small', {}, kind)), claimButton(voice)),
-    document.description && h('p', { class: 'hint' }, document.description),
+    document.description && hint(document.description),
     ...main,
     preferences(voice),
     ...folded,
@@ -129,15 +94,15 @@ function emptyStage(session: Session): HTMLElement {
 }
 
 export function playView(session: Session, until: AbortSignal): HTMLElement {
-  const chips = h('nav', { class: 'chips', 'aria-label': 'Voices' });
+  const nav = h('nav', { class: 'chips', 'aria-label': 'Voices' });
   const body = h('div', { class: 'workspace' });
-  const [renewChips, renewVoice] = [renewable(until), renewable(until)];
+  const renew = renewable(until);
   let current: string | undefined;
 
   const open = (name: string | undefined) => {
     current = name;
-    for (const chip of chips.children) setPressed(chip, chip.textContent === name);
-    const shown = renewVoice();
+    for (const chip of nav.children) setPressed(chip, chip.textContent === name);
+    const shown = renew();
     if (name === undefined) return fill(body, emptyStage(session));
     session.attempt(
       openVoice(session, name, shown).then((parts) => shown.aborted || fill(body, ...parts)),
@@ -152,15 +117,16 @@ export function playView(session: Session, until: AbortSignal): HTMLElement {
     setPressed(element, name === current);
     const glow = (level: number) => element.style.setProperty('--level', loudness(level).toFixed(1));
     session.watch(`/voice/${name}/level`, ([level]) => glow(Number(level)), listed);
-    return element;
+    return { element };
   };
+  const chips = new Children(nav, chip, until);
 
   session.connection.subscribe('/voice/*/level', until);
   session.follow(
     '/graph/voices',
     (args) => {
-      const [names, listed] = [args.map(String), renewChips()];
-      fill(chips, ...names.map((name) => chip(name, listed)));
+      const names = args.map(String);
+      chips.show(names);
       const wanted = [chosenVoice.get(), current].find((name) => name && names.includes(name)) ?? names[0];
       if (wanted !== current || wanted === undefined) open(wanted);
     },
@@ -169,5 +135,7 @@ export function playView(session: Session, until: AbortSignal): HTMLElement {
   session.connection.paths.on(({ command, path }) => {
     if (command !== 'PATH_REMOVED' && path === `/voice/${current}`) open(current);
   }, until);
-  return h('div', { class: 'play' }, chips, body);
+  // The other views have no "I hear" that would explain a voice's silence.
+  until.addEventListener('abort', () => session.monitor.setMix(EVERYONE));
+  return h('div', { class: 'play' }, nav, body);
 }

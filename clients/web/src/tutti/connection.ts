@@ -31,6 +31,13 @@ const MISSED_PINGS = 4;
 const FIRST_RETRY_MS = 200;
 const LAST_RETRY_MS = 2000;
 
+/** `url` is the server's HTTP address. */
+export function openSocket(url: string, path: string): WebSocket {
+  const socket = new WebSocket(new URL(path, url).href.replace(/^http/, 'ws'));
+  socket.binaryType = 'arraybuffer';
+  return socket;
+}
+
 interface Waiter {
   /** Returns true if the message was for this waiter alone. */
   offer(message: Message): boolean;
@@ -54,6 +61,7 @@ export class Connection {
   private socket?: WebSocket;
   private timer?: ReturnType<typeof setTimeout>;
   private retryMs = FIRST_RETRY_MS;
+  private closed = false;
   private lastId = 0;
   private readonly pings = new Map<number, number>();
   private readonly waiters = new Set<Waiter>();
@@ -92,9 +100,10 @@ export class Connection {
   run(address: string, ...args: Argument[]): Promise<void> {
     return this.inTurn(address, async () => {
       const id = ++this.lastId;
-      const isDone = (reply: Message) =>
-        (reply.address === '/done' && reply.args[0] === address) ||
-        (reply.address === '/server/synced' && reply.args[0] === id);
+      // A command's own answer need not wait for an earlier compile, as the sync does.
+      const isDone = ({ address: answer, args: [subject, name] }: Message) =>
+        (answer === '/done' && subject === address && (args.length === 0 || name === args[0])) ||
+        (answer === '/server/synced' && subject === id);
       await this.exchange({ address, args }, isDone, { address: '/server/sync', args: [id] });
     });
   }
@@ -120,12 +129,12 @@ export class Connection {
   /** Leaves for good, which releases this player's claims. */
   close(): void {
     if (this.role) this.send('/server/bye');
+    this.closed = true;
     this.drop();
   }
 
   private open(): void {
-    const socket = new WebSocket(new URL('/', this.url).href.replace(/^http/, 'ws'));
-    socket.binaryType = 'arraybuffer';
+    const socket = openSocket(this.url, '/');
     socket.onopen = () => {
       const { name, key } = this.identity;
       this.send('/server/hello', name, ...(key ? [0, key] : []));
@@ -154,6 +163,8 @@ export class Connection {
 
   private retry(): void {
     this.drop();
+    // Whoever has just been told of the loss may have given up.
+    if (this.closed) return;
     this.timer = setTimeout(() => this.open(), this.retryMs);
     this.retryMs = Math.min(2 * this.retryMs, LAST_RETRY_MS);
   }

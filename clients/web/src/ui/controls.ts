@@ -22,7 +22,7 @@ export function boundFader(
 ): HTMLElement {
   const { address, description, ranges } = entry;
   const change = (value: number) =>
-    session.set(address, ...(session.value(address) ?? []).slice(0, index), value);
+    ranges.length > 1 ? session.setArgument(address, index, value) : session.set(address, value);
   const fader = new Fader({ ...options, description, range: ranges[index], change });
   session.watch(address, (args) => fader.show(Number(args[index])), until);
   return fader.element;

@@ -42,11 +42,15 @@ export function toggle(text: string, ask: (on: boolean) => unknown, attributes: 
   return element;
 }
 
-/** A button that fires as the finger lands, where a click would wait for it to lift. */
-export function trigger(text: string, fire: () => void, attributes: Attributes = {}): HTMLButtonElement {
+/** A button that fires as the finger lands, where a click would wait for it to lift. A key gives no event. */
+export function trigger(
+  text: string,
+  fire: (event?: PointerEvent) => void,
+  attributes: Attributes = {},
+): HTMLButtonElement {
   const onpointerdown = (event: PointerEvent) => {
     event.stopPropagation();
-    if (event.button === 0) fire();
+    if (event.button === 0) fire(event);
   };
   const onclick = (event: MouseEvent) => event.detail === 0 && fire();
   return h('button', { type: 'button', onpointerdown, onclick, ...attributes }, text);
@@ -79,6 +83,10 @@ export function textInput(attributes: Attributes = {}): HTMLInputElement {
   return h('input', { autocomplete: 'off', autocapitalize: 'off', spellcheck: 'false', ...attributes });
 }
 
+export function numberInput(attributes: Attributes): HTMLInputElement {
+  return textInput({ type: 'number', step: 'any', class: 'short', ...attributes });
+}
+
 /** For what the server takes as the name of a voice, a preset or a file. */
 export function nameInput(attributes: Attributes = {}): HTMLInputElement {
   return textInput({ pattern: '[A-Za-z0-9_\\-]{1,64}', title: 'Letters, digits, - and _', ...attributes });
@@ -103,19 +111,20 @@ export function form(action: string, submit: () => unknown, ...fields: Child[]):
   return h('form', { class: 'row', onsubmit }, ...fields, h('button', {}, action));
 }
 
+export const hint = (text: string) => h('p', { class: 'hint' }, text);
+
 export function panel(title: string, ...children: Child[]): HTMLElement {
   return h('section', { class: 'panel', 'aria-label': title }, h('h2', {}, title), ...children);
 }
 
-/** For a part that is built again and again: each call ends the lifetime before it and starts another. */
-export function renewable(parent: AbortSignal): () => AbortSignal {
-  let current = new AbortController();
-  parent.addEventListener('abort', () => current.abort());
-  return () => {
-    current.abort();
-    if (!parent.aborted) current = new AbortController();
-    return current.signal;
-  };
+export function onResize(
+  element: Element,
+  resized: (size: DOMRectReadOnly) => void,
+  until: AbortSignal,
+): void {
+  const observer = new ResizeObserver(([{ contentRect }]) => resized(contentRect));
+  observer.observe(element);
+  until.addEventListener('abort', () => observer.disconnect());
 }
 
 export function download(name: string, text: string): void {

@@ -2,7 +2,13 @@ const NOTES = ['C', 'C♯', 'D', 'E♭', 'E', 'F', 'F♯', 'G', 'A♭', 'A', 'B�
 
 export const clamp = (value: number, min = 0, max = 1) => Math.min(max, Math.max(min, value));
 
-/** Three digits at least, and never an exponent that a musician would have to read. */
+/** The first of the items that measure least. */
+export function least<T>(items: T[], measure: (item: T) => number): T | undefined {
+  const measures = items.map(measure);
+  return items[measures.indexOf(measures.reduce((a, b) => Math.min(a, b), Infinity))];
+}
+
+/** Three significant digits, or the whole number if it has more. */
 export function round(value: number): string {
   if (Math.abs(value) < 1e-9) return '0';
   return String(Math.abs(value) >= 100 ? Math.round(value) : Number(value.toPrecision(3)));

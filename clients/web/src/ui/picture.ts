@@ -1,4 +1,5 @@
-import { h } from './dom';
+import { h, onResize } from './dom';
+import { clamp } from './numbers';
 
 export type Pen = CanvasRenderingContext2D;
 
@@ -6,6 +7,8 @@ export interface Spot {
   x: number;
   y: number;
 }
+
+export const distance = (a: Spot, b: Spot) => Math.hypot(a.x - b.x, a.y - b.y);
 
 /** Paints a frame in CSS pixels, `elapsed` seconds after the last. Returns true to be called again. */
 export type Painter = (pen: Pen, elapsed: number) => boolean;
@@ -22,7 +25,7 @@ export const INK = {
   alarm: '#ff7565',
 };
 
-export const FONT = '12px system-ui, sans-serif';
+export const font = (pixels: number) => `${pixels}px system-ui, sans-serif`;
 
 /** A canvas that fills its element, and paints only while something changes. */
 export class Picture {
@@ -42,18 +45,16 @@ export class Picture {
   ) {
     this.canvas = h('canvas', { role: 'img', 'aria-label': label });
     this.element = h('div', { class: 'picture' }, this.canvas);
-    const observer = new ResizeObserver(([{ contentRect }]) => {
-      this.width = contentRect.width;
-      this.height = contentRect.height;
+    const fit = ({ width, height }: DOMRectReadOnly) => {
+      [this.width, this.height] = [width, height];
       // A phone's third pixel costs more frames than it adds sharpness.
       const density = Math.min(devicePixelRatio, 2);
-      this.canvas.width = Math.round(this.width * density);
-      this.canvas.height = Math.round(this.height * density);
+      this.canvas.width = Math.round(width * density);
+      this.canvas.height = Math.round(height * density);
       resized?.();
       this.wake();
-    });
-    observer.observe(this.element);
-    until.addEventListener('abort', () => observer.disconnect());
+    };
+    onResize(this.element, fit, until);
   }
 
   wake(): void {
@@ -76,7 +77,7 @@ export class Picture {
     pen.setTransform(this.canvas.width / this.width, 0, 0, this.canvas.height / this.height, 0, 0);
     pen.clearRect(0, 0, this.width, this.height);
     pen.save();
-    pen.font = FONT;
+    pen.font = font(12);
     pen.lineCap = pen.lineJoin = 'round';
     const moving = this.paint(pen, elapsed);
     pen.restore();
@@ -87,7 +88,7 @@ export class Picture {
 
 /** `colour` is `#rrggbb`. */
 export function faded(colour: string, alpha: number): string {
-  const byte = Math.round(255 * Math.min(1, Math.max(0, alpha)));
+  const byte = Math.round(255 * clamp(alpha));
   return colour + byte.toString(16).padStart(2, '0');
 }
 

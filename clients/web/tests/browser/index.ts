@@ -1,8 +1,16 @@
-/** node SCRIPT SCENE URL plays one scene against the server at that address. */
+/**
+ * node SCRIPT SCENE URL plays one scene against the server at that address. tests/e2e/test_web.py sets
+ * the stage for each scene, and answers its cues.
+ */
 
 import assert from 'node:assert/strict';
-import * as scenes from './scenes';
+import * as changes from './scenes/changes';
+import * as listening from './scenes/listening';
+import * as module from './scenes/module';
+import * as pages from './scenes/pages';
 import { Stagehand } from './stagehand';
+
+const scenes = { ...pages, ...changes, ...listening, ...module };
 
 async function play(scene: keyof typeof scenes, url: string): Promise<void> {
   const stage = await Stagehand.start(url);

@@ -54,8 +54,38 @@ export async function touch(page: Page, ...steps: Spot[][]): Promise<void> {
 
 export const press = (scope: Page | Locator, name: string) =>
   scope.getByRole('button', { name, exact: true }).click();
+export const view = (page: Page, name: string) => page.getByRole('link', { name, exact: true }).click();
 export const slider = (page: Page, name: string) => page.getByRole('slider', { name, exact: true });
 export const region = (page: Page, name: string) => page.getByRole('region', { name, exact: true });
+
+export const valueOf = async (page: Page, name: string) =>
+  Number(await slider(page, name).getAttribute('aria-valuenow'));
+
+/** Waits until a fader shows that value. */
+export const shows = (page: Page, name: string, value: number) =>
+  eventually(
+    () => valueOf(page, name),
+    (shown) => shown === value,
+  );
+
+/** Runs in the page. Toasts and ripples go by themselves, perhaps before a busy machine has looked. */
+function keepGlimpses(): void {
+  const glimpses: string[] = [];
+  Reflect.set(window, 'glimpses', glimpses);
+  new MutationObserver((changes) => {
+    for (const node of changes.flatMap(({ addedNodes }) => [...addedNodes])) {
+      if (node instanceof Element && node.matches('.toasts p, .ripple'))
+        glimpses.push(node.textContent ?? '');
+    }
+  }).observe(document, { childList: true, subtree: true });
+}
+
+/** Waits until a toast or a ripple has shown that text, however briefly. */
+export const glimpse = (page: Page, text: string) =>
+  eventually(
+    () => page.evaluate(() => Reflect.get(window, 'glimpses') as string[]),
+    (glimpses) => glimpses.some((shown) => shown.includes(text)),
+  );
 
 export async function type(scope: Page | Locator, label: string, text: string): Promise<void> {
   const field = scope.getByLabel(label, { exact: true });
@@ -91,17 +121,15 @@ export class Stagehand {
     page.on('request', (request) => {
       if (new URL(request.url()).origin !== new URL(url).origin) this.mishaps.push(request.url());
     });
+    await page.addInitScript(keepGlimpses);
     await page.goto(url);
     return page;
   }
 
-  async join(
-    name: string,
-    { device = LAPTOP as object, url = this.url, listen = false } = {},
-  ): Promise<Page> {
+  async join(name: string, { device = LAPTOP as object, url = this.url } = {}): Promise<Page> {
     const page = await this.open(device, url);
     await page.getByLabel('Your name').fill(name);
-    await page.getByLabel('Hear it on this device').setChecked(listen);
+    await page.getByLabel('Hear it on this device').uncheck();
     await page.getByLabel('Your name').press('Enter');
     await page.getByRole('link', { name: 'Play', exact: true }).waitFor();
     return page;
@@ -115,6 +143,11 @@ export class Stagehand {
 
   until(address: string, passes: (value: Argument[]) => boolean): Promise<Argument[]> {
     return eventually(() => this.value(address), passes);
+  }
+
+  /** Has another conductor send a message, and waits until it is in effect. */
+  meanwhile(address: string, ...args: unknown[]): Promise<void> {
+    return this.cue('meanwhile', address, ...args);
   }
 
   /** Has the pytest test do its part, and waits for that. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { Draft, pointsOf } from '../../src/build/draft';
-import { parseDocument } from '../../src/build/file';
+import { parseDocument } from '../../src/build/parse';
 
 const objectsInUse = (draft: Draft) =>
   new Set(

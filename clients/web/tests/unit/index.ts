@@ -1,4 +1,5 @@
 import './clock.test';
+import './connection.test';
 import './draft.test';
 import './layout.test';
 import './numbers.test';

@@ -1,30 +1,28 @@
-/** What players do at the page. tests/e2e/test_web.py sets the stage for each scene, and answers its cues. */
+/** What players do at each of the three views. */
 
 import assert from 'node:assert/strict';
 import { readFile } from 'node:fs/promises';
 import type { Page } from 'playwright-core';
-import type { Instrument } from '../../src/documents';
-import type * as Tutti from '../../src/tutti';
+import type { Instrument } from '../../../src/documents';
 import {
-  LAN_HOST,
   LAPTOP,
   PHONE,
   type Stagehand,
   drag,
   eventually,
+  glimpse,
   press,
   region,
+  shows,
   slider,
   touch,
   type,
+  valueOf,
+  view,
   within,
-} from './stagehand';
+} from '../stagehand';
 
 const MARKUP = '<img src=x>';
-
-const valueOf = async (page: Page, name: string) =>
-  Number(await slider(page, name).getAttribute('aria-valuenow'));
-const view = (page: Page, name: string) => page.getByRole('link', { name, exact: true }).click();
 
 /** A spot on a string, so many pixels from the name at its right end. */
 async function onString(page: Page, name: string, pixels: number) {
@@ -38,34 +36,24 @@ export async function together(stage: Stagehand): Promise<void> {
   const ben = await stage.join('Ben', { device: PHONE });
 
   await slider(ada, 'brightness').press('End');
-  await eventually(
-    () => valueOf(ben, 'brightness'),
-    (value) => value === 1,
-  );
+  await shows(ben, 'brightness', 1);
   await type(ben, 'Value of damping', '2.5');
-  await eventually(
-    () => valueOf(ada, 'damping'),
-    (value) => value === 2.5,
-  );
+  await shows(ada, 'damping', 2.5);
 
-  const seen = ben.locator('.ripple', { hasText: name }).first().waitFor({ state: 'attached' });
   await ada.keyboard.press('Digit1');
-  await seen;
+  await glimpse(ben, name);
 
   await press(ada, 'Claim');
   await ben.getByRole('button', { name: `Held by ${name}` }).waitFor();
   await slider(ben, 'brightness').press('Home');
-  await ben.getByRole('log').getByText(name).waitFor();
-  await eventually(
-    () => valueOf(ben, 'brightness'),
-    (value) => value === 1,
-  );
+  await glimpse(ben, `claimed by ${name}`);
+  await shows(ben, 'brightness', 1);
 
   await ben.getByText(`Strings ${MARKUP}`).waitFor();
   await view(ben, 'Conduct');
   await region(ben, 'Players').getByText(name).first().waitFor();
   await type(ada, 'morph-target', MARKUP);
-  await ada.getByRole('log').getByText(MARKUP).waitFor();
+  await glimpse(ada, MARKUP);
   await region(ben, 'Traffic').getByText(MARKUP).waitFor();
   assert.equal(await ben.locator('img[src=x]').count(), 0);
   await press(ben, 'Release duo');
@@ -137,9 +125,9 @@ export async function building(stage: Stagehand): Promise<void> {
 
   await type(page, 'Instrument name', 'mine');
   await press(page, 'Hear it');
-  await stage.until('/voice/mine/level', ([level]) => Number(level) > 0);
+  await stage.cue('heard');
   await press(page, 'Save');
-  await page.getByText('mine is in the library').waitFor();
+  await glimpse(page, 'mine is in the library');
   const [file] = await Promise.all([page.waitForEvent('download'), press(page, 'Download')]);
   const { modal } = JSON.parse(await readFile(await file.path(), 'utf8')) as Instrument;
   assert.deepEqual(modal?.joints?.[0].to, { object: 'string1', at: [1] });
@@ -179,11 +167,9 @@ export async function conducting(stage: Stagehand): Promise<void> {
   await type(page, 'Glide, s', '0');
   await press(page, 'Store');
   await type(page, 'Value of Gain of duo', '0.25');
+  await stage.until('/voice/duo/gain', ([gain]) => gain === 0.25);
   await press(page, 'Recall verse');
-  await eventually(
-    () => valueOf(page, 'Gain of duo'),
-    (gain) => gain === 1,
-  );
+  await shows(page, 'Gain of duo', 1);
 
   await type(page, 'Target', '/voice/duo/damping');
   await press(page, 'Learn');
@@ -193,7 +179,7 @@ export async function conducting(stage: Stagehand): Promise<void> {
   await page.getByRole('button', { name: 'Unmap /1/fader3 from /voice/duo/damping' }).waitFor();
   await region(page, 'Traffic').getByText('/voice/nobody/gain').waitFor();
   await press(page, 'Record');
-  await page.getByText(/^Recorded /).waitFor();
+  await glimpse(page, 'Recorded ');
 
   await press(page, 'Remove noise');
   await stage.until('/graph/voices', (names) => names.join() === 'duo');
@@ -219,8 +205,7 @@ export async function surfaces(stage: Stagehand): Promise<void> {
 
   await press(page, 'ambi-drum');
   await page.getByRole('button', { name: 'Strike 2', exact: true }).tap();
-  await stage.until('/voice/ambi-drum/2/level', ([level]) => Number(level) > 0);
-  assert.deepEqual(await stage.value('/voice/ambi-drum/1/level'), [0]);
+  await stage.cue('drummed');
   await check();
 
   await press(page, 'gutter');
@@ -234,63 +219,4 @@ export async function surfaces(stage: Stagehand): Promise<void> {
     await page.getByRole('button', { name: 'Download' }).waitFor();
     await check();
   }
-}
-
-/** Notes the frequency that is loudest in whatever the page sends to its loudspeakers. */
-function eavesdrop(): void {
-  const connect = Reflect.get(AudioNode.prototype, 'connect') as (to: AudioNode) => AudioNode;
-  Reflect.set(AudioNode.prototype, 'connect', function (this: AudioNode, to: AudioNode) {
-    if (to instanceof AudioDestinationNode) {
-      const ear = connect.call(this, new AnalyserNode(to.context, { fftSize: 8192 })) as AnalyserNode;
-      const spectrum = new Float32Array(ear.frequencyBinCount);
-      setInterval(() => {
-        ear.getFloatFrequencyData(spectrum);
-        const peak = Math.max(...spectrum);
-        const hertz = (spectrum.indexOf(peak) * to.context.sampleRate) / ear.fftSize;
-        document.body.dataset.heard = String(peak > -70 ? hertz : 0);
-      }, 50);
-    }
-    return connect.call(this, to);
-  });
-}
-
-export async function restarting(stage: Stagehand): Promise<void> {
-  const page = await stage.join('Ada', { url: stage.url.replace('127.0.0.1', LAN_HOST) });
-  const hears = (hertz: number) =>
-    eventually(
-      () => page.locator('body').getAttribute('data-heard'),
-      (heard) => Math.abs(Number(heard) - hertz) < 10,
-    );
-  assert.equal(await page.evaluate(() => isSecureContext), false);
-  await page.evaluate(eavesdrop);
-  await press(page, 'Listen');
-  await press(page, 'Strike before');
-  await hears(440);
-
-  await stage.cue('stop');
-  await page.getByText('Reconnecting').waitFor();
-  await stage.cue('start');
-  await press(page, 'Strike after');
-  await hears(660);
-  assert.ok(await page.getByText('Reconnecting').isHidden());
-  await stage.until('/server/players', (players) => players.includes('Ada'));
-}
-
-export async function importing(stage: Stagehand): Promise<void> {
-  const page = await stage.join('Ada');
-  const outcome = await page.evaluate(async (url) => {
-    const { Connection } = (await import(`${url}/tutti.js`)) as typeof Tutti;
-    // This machine's clock is the server's, so the page is given a wrong one.
-    Reflect.defineProperty(performance, 'timeOrigin', { value: 1e9 });
-    const tutti = new Connection(url, { name: 'script' });
-    await tutti.ready();
-    await tutti.run('/graph/add', 'tick', '{"version": 1, "modes": {"freq": [3000], "t60": [0.02]}}');
-    const refusal = await tutti.run('/graph/remove', 'tock').catch((error: Error) => error.message);
-    const start = tutti.clock.now() + 1;
-    for (const time of [start + 0.25, start]) tutti.sendAt(time, '/voice/tick/strike', 1);
-    return { refusal, gain: await tutti.ask('/voice/tick/gain') };
-  }, stage.url);
-  assert.match(outcome.refusal ?? '', /tick/);
-  assert.deepEqual(outcome.gain, [1]);
-  await stage.cue('scheduled');
 }
