@@ -1,5 +1,8 @@
 #include "server/instruments/strip_parameters.hpp"
 
+#include <algorithm>
+#include <array>
+
 #include "server/base/limits.hpp"
 
 namespace tutti::instruments {
@@ -32,6 +35,12 @@ std::vector<dsp::Parameter> strip_parameters(const dsp::Interface& interface) {
     add_place(interface.outputs[k] + "/", parameters);
   }
   return parameters;
+}
+
+bool every_voice_has(std::string_view name) {
+  constexpr std::array readings{"level", "signal", "instrument", "frequencies", "positions"};
+  return std::ranges::count(readings, name) > 0 ||
+         std::ranges::count(strip_parameters({}), name, &dsp::Parameter::name) > 0;
 }
 
 }  // namespace tutti::instruments

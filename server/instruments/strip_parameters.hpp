@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string_view>
 #include <vector>
 
 #include "dsp/core/parameter.hpp"
@@ -12,5 +13,8 @@ std::vector<dsp::Parameter> strip_parameters(const dsp::Interface& interface);
 
 inline constexpr int level_parameters = 3;
 inline constexpr int place_parameters = 4;  ///< `aed`, `xyz`, `channel`, `spread`
+
+/// Whether every voice has this address already, as one of those or as a reading.
+bool every_voice_has(std::string_view name);
 
 }  // namespace tutti::instruments

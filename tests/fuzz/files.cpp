@@ -62,6 +62,15 @@ class Offline {
   control::ClientRef client_;
 };
 
+/// None if it is refused.
+instruments::Score cues_of(std::string_view score) {
+  try {
+    return instruments::parse_score(score, "score");
+  } catch (const Error&) {
+    return {};
+  }
+}
+
 template <typename Description>
 void require_round_trip(const Description& description) {
   const std::string text = instruments::to_json(description);
@@ -77,19 +86,18 @@ void require_round_trip(const Description& description) {
 }  // namespace
 
 void score(std::string_view bytes) {
-  instruments::Score cues;
-  try {
-    cues = instruments::parse_score(bytes, "score");
-  } catch (const Error&) {
-    return;
-  }
-  for (const instruments::Cue& cue : cues) {
+  for (const instruments::Cue& cue : cues_of(bytes)) {
     const std::string line = instruments::score_line(cue.seconds, cue.message);
     const instruments::Score again = instruments::parse_demo({line});
     require(again.size() == 1 && again[0].message.address == cue.message.address &&
                 again[0].message.arguments.size() == cue.message.arguments.size(),
             "a logged line reads back whole");
   }
+}
+
+void commands(std::string_view bytes) {
+  const instruments::Score cues = cues_of(bytes);
+  if (cues.empty()) return;
   Offline offline;
   offline.install(Document(R"({"voices": [{"name": "main", "instrument": "noise"},
                                           {"name": "b", "instrument": {"modes": {"freq": [440], "t60": [1]}}}]})",

@@ -32,8 +32,8 @@ std::vector<std::string> packets_of(std::string_view stream, size_t piece) {
 }  // namespace
 
 std::map<std::string, Target> targets() {
-  return {{"osc", osc},     {"framing", framing},   {"pattern", pattern},
-          {"score", score}, {"document", document}, {"layout", layout}};
+  return {{"osc", osc},           {"framing", framing},   {"pattern", pattern}, {"score", score},
+          {"commands", commands}, {"document", document}, {"layout", layout}};
 }
 
 void require(bool holds, const char* property) {

@@ -16,6 +16,8 @@ void osc(std::string_view bytes);
 void framing(std::string_view bytes);
 void pattern(std::string_view bytes);
 void score(std::string_view bytes);
+/// Plays a score on a server, which is far slower than reading it.
+void commands(std::string_view bytes);
 void document(std::string_view bytes);
 void layout(std::string_view bytes);
 

@@ -46,10 +46,8 @@ size_t parameter_named(const std::vector<dsp::Parameter>& parameters, const std:
 }
 
 void require_own_names(const dsp::Interface& interface) {
-  std::vector<std::string> taken{"level", "signal", "instrument", "frequencies", "positions"};
-  for (const dsp::Parameter& parameter : strip_parameters({})) taken.push_back(parameter.name);
   for (const dsp::Parameter& parameter : interface.parameters) {
-    if (std::ranges::count(taken, parameter.name) == 0) continue;
+    if (!every_voice_has(parameter.name)) continue;
     throw Error("every voice has a \"{}\", so a parameter cannot have that name", parameter.name);
   }
 }

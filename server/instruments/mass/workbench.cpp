@@ -6,14 +6,13 @@
 
 #include "server/base/error.hpp"
 #include "server/base/text.hpp"
+#include "server/instruments/strip_parameters.hpp"
 
 namespace tutti::instruments::mass {
 namespace {
 
-/// What the server or this kind of voice already answers to.
-constexpr std::array<std::string_view, 16> reserved_addresses{
-    "gain",   "mute",      "aed",        "xyz", "spread", "channel", "level", "frequencies",
-    "signal", "positions", "instrument", "adm", "strike", "restart", "stuck", "broken"};
+/// What this kind of voice answers to, whatever its document says.
+constexpr std::array<std::string_view, 4> reserved_addresses{"strike", "restart", "stuck", "broken"};
 
 bool inside(Interval values, Interval allowed) {
   return values.low >= allowed.low && values.high <= allowed.high;
@@ -87,7 +86,7 @@ void Workbench::check_ranges() const {
 
 void Workbench::claim_address(const std::string& name) {
   require_name("", name);
-  if (std::ranges::find(reserved_addresses, name) != reserved_addresses.end()) {
+  if (every_voice_has(name) || std::ranges::count(reserved_addresses, name) > 0) {
     throw Error("the voice already has an address \"{}\"; choose another name", name);
   }
   if (!addresses_.insert(name).second) {

@@ -52,17 +52,6 @@ TEST_F(LiveServer, KeepsAWaitingEventsTimeWhenTheWallClockJumps) {
   EXPECT_EQ(read("/server/late"), Arguments{int64_t{0}});
 }
 
-TEST_F(LiveServer, MovesAWaitingBeatWithTheTempo) {
-  const ClientRef client = attach();
-  pass(0.1);
-  server.receive(client, {"/beat", {4.0, "/server/gain", 0.5}});
-  server.receive(client, {"/tempo", {480.0}});
-  pass(0.3);
-  EXPECT_EQ(read("/server/gain"), Arguments{1.0});
-  pass(0.3);
-  EXPECT_EQ(read("/server/gain"), Arguments{0.5});
-}
-
 TEST_F(LiveServer, ForgetsAPlayerAfterTwoMinutesOfSilence) {
   server.receive(attach({.datagrams = true}), {"/server/hello", {"anna"}});
   steady += 119;

@@ -6,6 +6,7 @@
 #include "dsp/core/random.hpp"
 #include "server/engine/graph.hpp"
 #include "tests/support/realtime_watch.hpp"
+#include "tests/support/tones.hpp"
 
 namespace tutti::engine {
 namespace {
@@ -80,12 +81,6 @@ std::vector<int> sounding_frames(const Signal& signal) {
     if (signal[i] != 0) frames.push_back(i);
   }
   return frames;
-}
-
-float largest_step(const Signal& signal) {
-  float step = 0;
-  for (size_t i = 1; i < signal.size(); ++i) step = std::max(step, std::abs(signal[i] - signal[i - 1]));
-  return step;
 }
 
 /// Many voices, wired at random with cycles, struck at random, and some removed.
@@ -199,7 +194,7 @@ TEST(Engine, AddsLevelsRoutesAndRemovesWithoutAClick) {
   EXPECT_EQ(signal[7900], 0);
   EXPECT_NEAR(signal[13'900], 0.06, 1e-5);
   EXPECT_EQ(signal.back(), 0);
-  EXPECT_LT(largest_step(signal), 0.3 / 900);
+  EXPECT_LT(test::largest_step(signal), 0.3 / 900);
 }
 
 TEST(Engine, ResetsAVoiceThatBlowsUpWhileTheOthersPlayOn) {
@@ -226,9 +221,8 @@ TEST(Engine, NeverPassesMinusOneDecibel) {
     bench.strike(node, random.bipolar() * random.logarithmic(1, 1e4),
                  static_cast<Frame>(random.bits() % 48'000));
   const Signal signal = bench.render(48'000);
-  const auto [low, high] = std::ranges::minmax(signal);
-  EXPECT_LE(std::max(-low, high), std::pow(10, -1.0 / 20));
-  EXPECT_GT(std::max(-low, high), 0.8);
+  EXPECT_LE(test::peak_of(signal), std::pow(10, -1.0 / 20));
+  EXPECT_GT(test::peak_of(signal), 0.8);
 }
 
 }  // namespace
