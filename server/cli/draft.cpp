@@ -24,7 +24,7 @@ void remove_draft_and_end(int signal) {
 Draft::Draft(std::filesystem::path target) : target_(std::move(target)) {
   std::error_code ignored;
   if (exists(target_, ignored) && !is_regular_file(target_, ignored)) return;
-  path_ = target_.parent_path() / fmt::format(".tutti-{}.part", getpid());
+  path_ = target_.parent_path() / fmt::format(".{}.{}.part", target_.filename().string(), getpid());
   open_draft = path_.c_str();
   for (const int signal : {SIGINT, SIGTERM, SIGHUP}) {
     // As under nohup, a signal that was ignored stays so.

@@ -22,7 +22,7 @@ std::shared_ptr<OpusEncoder> make_opus_encoder() {
   OpusEncoder* encoder = opus_encoder_create(opus_rate, 2, OPUS_APPLICATION_RESTRICTED_LOWDELAY, &status);
   if (!encoder) throw Error("cannot start Opus: {}", opus_strerror(status));
   opus_encoder_ctl(encoder, OPUS_SET_BITRATE(192'000));
-  // The least at which a ringing mode stays clean: its sidebands are 50 dB down, and below this only 35
+  // The least at which a ringing mode stays clean: its sidebands are some 50 dB down, and below this only 35
   // to 40.
   opus_encoder_ctl(encoder, OPUS_SET_COMPLEXITY(8));
   return {encoder, opus_encoder_destroy};
