@@ -12,6 +12,7 @@
 #include "server/instruments/mapping.hpp"
 #include "server/io/audio_device.hpp"
 #include "server/io/midi.hpp"
+#include "server/io/sound_writer.hpp"
 #include "server/net/network.hpp"
 
 namespace tutti::cli {
@@ -80,6 +81,7 @@ class Concert {
       server().add_mapping(read_mapping(document, "", programme_.library));
     }
     if (options_.stage.empty() && options_.mappings.empty()) server().consider_saved();
+    io::require_sound_format(options_.record, house_.engine().format().channels);
     set_aside(options_.log);
     set_aside(options_.record);
     if (!options_.log.empty()) begin_log(options_, programme_, house_.engine().format());

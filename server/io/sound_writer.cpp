@@ -39,6 +39,8 @@ std::string failure(SNDFILE* file) {
 
 }  // namespace
 
+void require_sound_format(const std::filesystem::path& path, int channels) { format_for(path, channels); }
+
 SoundWriter::SoundWriter(std::filesystem::path path, int channels, int rate,
                          const std::filesystem::path& draft)
     : path_(std::move(path)), channels_(channels), held_(held_samples), file_(nullptr, sf_close) {

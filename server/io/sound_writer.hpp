@@ -9,6 +9,9 @@ struct sf_private_tag;
 
 namespace tutti::io {
 
+/// Throws the Error with which a SoundWriter would refuse this kind of file, and touches nothing.
+void require_sound_format(const std::filesystem::path& path, int channels);
+
 /// Writes a 32-bit float WAV file, which becomes RF64 past 4 GiB, or 24-bit FLAC if the name ends in `.flac`.
 /// The same samples always make the same bytes, and a WAV file is readable up to the last flush whatever
 /// happens to the process. Every method throws an Error that names the file and the cause.

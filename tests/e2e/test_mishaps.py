@@ -65,10 +65,13 @@ def test_a_server_can_be_stopped_while_it_compiles_its_stage(tutti):
         assert server.wait(PATIENCE) == -signal.SIGTERM
 
 
-def test_a_wrong_midi_back_end_is_refused_before_a_file_is_touched(tutti):
-    tutti.save("take.wav", "earlier")
-    error = tutti.error("serve", *QUIET, "--osc-port", 0, "--midi", "pulse", "--record", "take.wav")
-    assert "jack, alsa or none" in error and files_in(tutti.folder) == ["take.wav"]
+@pytest.mark.parametrize(
+    "midi, name, complaint", [("pulse", "take.wav", "jack, alsa or none"), ("none", "take.mp3", "use .wav")]
+)
+def test_a_wrong_option_is_refused_before_a_file_is_touched(tutti, midi, name, complaint):
+    tutti.save(name, "earlier")
+    error = tutti.error("serve", *QUIET, "--osc-port", 0, "--midi", midi, "--record", name)
+    assert complaint in error and files_in(tutti.folder) == [name]
 
 
 def test_send_does_not_inherit_the_subscriptions_of_an_interrupted_one(tutti, serve):

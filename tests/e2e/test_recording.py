@@ -1,10 +1,11 @@
-"""`--record` when things go wrong."""
+"""Recording, also when things go wrong."""
 import subprocess
 
+import numpy as np
 import pytest
 
 import sound
-from harness import wait_until
+from harness import BELL, wait_until
 
 TONE = {"version": 1, "modes": {"freq": [440], "t60": [1000]}}
 
@@ -18,6 +19,29 @@ def sounding(server):
 
 def frames_by_sox(file):
     return int(subprocess.run(["soxi", "-s", file], check=True, capture_output=True).stdout)
+
+
+def test_recording_starts_and_stops_over_osc_and_never_overwrites(serve):
+    server = serve()
+    client = server.client()
+    client.do("/graph/add", "b", BELL)
+    client.do("/record/start", "take")
+    assert client.get("/record/file") == ("take.wav",)
+    client.do("/voice/b/strike")
+    client.play_for(0.3)
+    assert client.do("/record/stop") == [("/done", "/record/stop", "take")]
+    assert "already" in client.refusal("/record/start", "take")
+    assert "nothing" in client.refusal("/record/stop")
+    signal = sound.read(server.state / "recordings" / "take.wav")[:, 0]
+    assert abs(sound.cents(sound.peaks(signal)[0], 440)) < 5
+
+
+def test_starting_again_sets_the_earlier_recording_aside(serve):
+    first = serve("two-strings", "--play", record=True)
+    first.client().play_for(0.2)
+    take = first.recording()
+    serve(record=True).stop()
+    assert np.array_equal(sound.read(first.recording_file.with_suffix(".1.wav")), take)
 
 
 def test_kill_9_leaves_a_readable_file(serve):

@@ -1,4 +1,4 @@
-"""Saving, resuming, recording and the score log."""
+"""Saving, resuming and the score log."""
 import json
 import resource
 import shlex
@@ -136,21 +136,6 @@ def test_an_instrument_can_be_kept_in_the_library(serve):
     assert client.get("/voice/v/frequencies") == (440,)
 
 
-def test_recording_starts_and_stops_over_osc_and_never_overwrites(serve):
-    server = serve()
-    client = server.client()
-    client.do("/graph/add", "b", BELL)
-    client.do("/record/start", "take")
-    assert client.get("/record/file") == ("take.wav",)
-    client.do("/voice/b/strike")
-    client.play_for(0.3)
-    assert client.do("/record/stop") == [("/done", "/record/stop", "take")]
-    assert "already" in client.refusal("/record/start", "take")
-    assert "nothing" in client.refusal("/record/stop")
-    signal = sound.read(server.state / "recordings" / "take.wav")[:, 0]
-    assert abs(sound.cents(sound.peaks(signal)[0], 440)) < 5
-
-
 def test_a_logged_performance_renders_to_the_same_samples(serve, tutti, tmp_path):
     log = tmp_path / "the show.txt"
     server = serve("two-strings", "--log", log, "--layout", "quad", "--seed", 3, record=True)
@@ -203,11 +188,3 @@ def test_one_clients_messages_keep_their_order_across_solves_saves_and_loads(ser
     expected = {"slow/gain": 0.25, "b/gain": 0.75, "slow/a/pitch": 300, "slow/adm": 1, "b/adm": 2}
     assert {name: client.get(f"/voice/{name}")[0] for name in expected} == expected
     assert (client.get("/tempo"), client.get("/map/rules")) == ((77,), ())
-
-
-def test_starting_again_sets_the_earlier_recording_aside(serve):
-    first = serve("two-strings", "--play", record=True)
-    first.client().play_for(0.2)
-    take = first.recording()
-    serve(record=True).stop()
-    assert np.array_equal(sound.read(first.recording_file.with_suffix(".1.wav")), take)
