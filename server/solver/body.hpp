@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "server/solver/dispersion.hpp"
+#include "server/solver/sums.hpp"
 
 namespace tutti::solver {
 
@@ -34,7 +35,7 @@ struct SharedSlopes {
   static constexpr size_t most = 512;
 
   explicit SharedSlopes(std::vector<size_t> chosen = {})
-      : modes(std::move(chosen)), stride((modes.size() + 7) / 8 * 8), integrals(stride * stride) {}
+      : modes(std::move(chosen)), stride(padded(modes.size())), integrals(stride * stride) {}
 
   /// ∫ ∇u·∇v for modes[i] and modes[j], with j < i. The rest is 0.
   double& operator()(size_t i, size_t j) { return integrals[i * stride + j]; }

@@ -14,7 +14,7 @@ namespace {
 namespace fs = std::filesystem;
 
 /// Change this with anything that changes what the solver finds, or how it is stored.
-constexpr std::string_view cache_format = "tutti modes 3";
+constexpr std::string_view cache_format = "tutti modes 4";
 constexpr std::string_view cache_suffix = ".modes";
 
 template <typename T, typename Plain>

@@ -272,13 +272,11 @@ Complex Coupling::shared_loss(size_t m, const Mode& mode) const {
 std::vector<Mode> Coupling::find_modes(const Progress& progress) {
   if (joints_ == 0) return own_modes();
 
-  std::vector<RootPair> guesses = own_poles();
-  std::ranges::sort(guesses, {}, [](const RootPair& pair) { return pair.first.imag(); });
   const LogSlope log_slope = [this](Complex s) {
     const Complex of_modes = assemble(s);
     return of_modes + matrix_.factorise();
   };
-  std::vector<Complex> poles = find_roots(log_slope, guesses, std::max(plan_.lowest, 10 * slowest_mode),
+  std::vector<Complex> poles = find_roots(log_slope, own_poles(), std::max(plan_.lowest, 10 * slowest_mode),
                                           [&](double done) { progress(0.85 * done); });
   std::erase_if(poles, [this](Complex pole) { return !in_band(pole); });
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <set>
 
 #include "server/base/error.hpp"
 #include "server/base/limits.hpp"
@@ -56,21 +57,40 @@ std::vector<Joint> working_joints(const Network& network) {
   return joints;
 }
 
-/// Eliminating first the joints that have few neighbours keeps the joints' matrix sparse.
-void sort_by_neighbours(std::vector<Joint>& joints) {
-  std::map<int, int> ends;
-  for (const Joint& joint : joints) {
-    ++ends[joint.from.object];
-    if (joint.to) ++ends[joint.to->object];
+bool share_an_object(const Joint& a, const Joint& b) {
+  const auto holds = [&](const Place& place) {
+    return a.from.object == place.object || (a.to && a.to->object == place.object);
+  };
+  return holds(b.from) || (b.to && holds(*b.to));
+}
+
+/// Two joints meet in the matrix if they share an object, and eliminating one makes all that it meets meet
+/// each other. Always taking next the one that meets fewest (minimum degree) keeps the matrix sparse.
+std::vector<Joint> in_elimination_order(const std::vector<Joint>& joints) {
+  std::vector<std::set<size_t>> meets(joints.size());
+  for (size_t a = 0; a < joints.size(); ++a) {
+    for (size_t b = 0; b < joints.size(); ++b) {
+      if (share_an_object(joints[a], joints[b])) meets[a].insert(b);
+    }
   }
-  std::ranges::stable_sort(joints, {}, [&](const Joint& joint) {
-    return ends[joint.from.object] + (joint.to ? ends[joint.to->object] : 0);
-  });
+  std::vector<size_t> left(joints.size());
+  std::iota(left.begin(), left.end(), 0);
+  std::vector<Joint> ordered;
+  while (!left.empty()) {
+    const size_t next = std::ranges::min(left, {}, [&](size_t joint) { return meets[joint].size(); });
+    std::erase(left, next);
+    ordered.push_back(joints[next]);
+    meets[next].erase(next);
+    for (const size_t other : meets[next]) {
+      meets[other].insert(meets[next].begin(), meets[next].end());
+      meets[other].erase(next);
+    }
+  }
+  return ordered;
 }
 
 void form_groups(const Network& network, Plan& plan) {
-  std::vector<Joint> joints = working_joints(network);
-  sort_by_neighbours(joints);
+  const std::vector<Joint> joints = in_elimination_order(working_joints(network));
   DisjointSets joined(network.objects.size());
   for (const Joint& joint : joints) {
     if (joint.to) joined.unite(joint.from.object, joint.to->object);

@@ -1,7 +1,9 @@
 #include "server/solver/roots.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <random>
+#include <span>
 #include <utility>
 
 #include "server/base/error.hpp"
@@ -34,6 +36,10 @@ Complex hastened(Complex step, const Sample& before, const Sample& now) {
   return share.real() > std::abs(share.imag()) && share.real() < 0.6 ? 0.6 * way : step;
 }
 
+void sort_by_frequency(std::span<RootPair> guesses) {
+  std::ranges::sort(guesses, {}, [](const RootPair& pair) { return pair.first.imag(); });
+}
+
 double count_alike(std::span<const RootPair> guesses, size_t index) {
   const auto differs = [&](const RootPair& other) {
     return std::norm(other.first - guesses[index].first) > 1e-10 * std::norm(other.first);
@@ -41,6 +47,47 @@ double count_alike(std::span<const RootPair> guesses, size_t index) {
   const auto here = guesses.begin() + index;
   return std::find_if(here, guesses.end(), differs) -
          std::find_if(std::reverse_iterator(here), guesses.rend(), differs).base();
+}
+
+/// Each stiff joint takes a root from among the lowest guesses to beyond the highest, and a crowd of points
+/// makes such a journey slowly. So guesses are first moved from where there are too many to where there are
+/// too few. Down a ray beside the imaginary axis, the phase of p turns by π at each root, and so it gains π
+/// on the guesses' own polynomial for each guess that is lacking.
+std::vector<RootPair> spread_like_the_roots(const LogSlope& log_slope, std::span<const RootPair> given,
+                                            double small) {
+  // The ray's slant blurs each root over this much of its frequency, so it is also the step along the ray.
+  constexpr double blur = 0.1;
+  const auto lacking_in_step = [&](double omega) {
+    const Complex s(blur * omega, omega);
+    Complex difference = log_slope(s);
+    for (const auto& [upper, lower] : given) difference -= inverse(s - upper) + inverse(s - lower);
+    return (difference * s).imag() * blur / std::numbers::pi;
+  };
+
+  std::vector<RootPair> guesses(given.begin(), given.end());
+  const auto nearest = [&](double omega) {
+    const auto distance = [&](const RootPair& pair) { return std::norm(pair.first - Complex(0, omega)); };
+    return std::ranges::min_element(guesses, {}, distance);
+  };
+  double lacking = 0;
+  for (double omega = 8 * given.back().first.imag(); omega > small; omega *= std::exp(-blur)) {
+    lacking += lacking_in_step(omega);
+    if (!(std::abs(lacking) <= given.size())) break;
+    const auto surplus = static_cast<double>(guesses.size() - given.size());
+    const int change = static_cast<int>(std::max(0.0, lacking) - surplus);
+    for (int i = 0; i < std::abs(change); ++i) {
+      const double here = omega * std::exp(blur * ((i + 0.5) / std::abs(change) - 0.5));
+      if (change > 0) {
+        const Complex guess(nearest(here)->first.real(), here);
+        guesses.emplace_back(guess, std::conj(guess));
+      } else {
+        guesses.erase(nearest(here));
+      }
+    }
+  }
+  while (guesses.size() > given.size()) guesses.erase(nearest(0));
+  sort_by_frequency(guesses);
+  return guesses;
 }
 
 /// Each point takes Newton's step on p divided by the other points' factors, so no two are drawn to one root.
@@ -175,11 +222,13 @@ class Aberth {
 
 }  // namespace
 
-std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
+std::vector<Complex> find_roots(const LogSlope& log_slope, std::vector<RootPair> guesses, double small,
                                 const Progress& progress) {
+  sort_by_frequency(guesses);
+  const std::vector<RootPair> spread = spread_like_the_roots(log_slope, guesses, small);
   // A wide scatter breaks up clusters of guesses soonest. If it fails, the guesses are taken almost as given.
-  for (const double nudge : {0.3, 1e-4}) {
-    Aberth aberth(log_slope, guesses, small, nudge);
+  for (const auto& [start, nudge] : {std::pair(&spread, 0.3), {&guesses, 1e-4}}) {
+    Aberth aberth(log_slope, *start, small, nudge);
     if (aberth.run(progress) && aberth.accounts_for_all()) return aberth.upper_roots();
   }
   throw Error(

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <span>
 #include <vector>
 
 #include "server/base/progress.hpp"
@@ -15,10 +14,10 @@ using LogSlope = std::function<Complex(Complex s)>;
 /// Guesses for two roots: a conjugate pair with the upper one first, or two real numbers.
 using RootPair = std::pair<Complex, Complex>;
 
-/// All roots of p above the real axis, by Aberth's iteration. There must be a guess for every root, by rising
-/// frequency. Roots well within `small` of 0 are only located roughly. Throws an Error unless every root is
+/// All roots of p above the real axis, by Aberth's iteration. There must be a guess for every root.
+/// Roots well within `small` of 0 are only located roughly. Throws an Error unless every root is
 /// accounted for.
-std::vector<Complex> find_roots(const LogSlope& log_slope, std::span<const RootPair> guesses, double small,
+std::vector<Complex> find_roots(const LogSlope& log_slope, std::vector<RootPair> guesses, double small,
                                 const Progress& progress);
 
 }  // namespace tutti::solver

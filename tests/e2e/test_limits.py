@@ -81,6 +81,7 @@ def ring(count):
 
 AT_THE_LIMIT = {
     "8 MiB": lambda: padded(BELL, 8 * MIB),
+    "64 objects and 128 joints": lambda: {"modal": {"objects": strings(64), "joints": joints(128)}},
     "64 inputs and pickups": lambda: {
         "modal": {"objects": strings(1), "inputs": ports(64), "pickups": ports(64)}
     },
