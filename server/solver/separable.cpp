@@ -52,6 +52,17 @@ OwnMode product_of(const Object& object, const BeamMode& x, const BeamMode& y) {
   return {object.gamma * object.gamma * slope + object.kappa * object.kappa * bending, slope};
 }
 
+/// How far a string or bar gives at x, under a unit force at `anchor`, in all its modes past the reach. It is
+/// a tiny peak, but without it a joint would be as wide as the peak, and sharpen a short stretch beside it.
+double give_past_reach(const Object& object, double reach, double anchor, double x) {
+  using std::numbers::pi;
+  const double height =
+      1 / (pi * reach * (object.gamma * object.gamma + 3 * std::pow(object.kappa * reach, 2)));
+  const auto peak = [&](double distance) { return height * std::max(0.0, 1 - distance * reach * pi / 2); };
+  const auto mirror = [&](int end) { return object.boundary[end] == 'F' ? 1 : -1; };
+  return peak(std::abs(x - anchor)) + mirror(0) * peak(x + anchor) + mirror(1) * peak(2 - x - anchor);
+}
+
 }  // namespace
 
 bool is_separable(const Object& object, double omega) {
@@ -63,9 +74,7 @@ bool is_separable(const Object& object, double omega) {
   return strip < 0.01 * narrowest && strip * waves * waves < 0.002 * narrowest;
 }
 
-SeparableBody::SeparableBody(const Request& request, std::array<size_t, 2> skipped)
-    : bends_at_ends_(request.object.dimensions() == 1 && request.object.boundary != "SS" &&
-                     tautness_of(request.object) < 1000) {
+SeparableBody::SeparableBody(const Request& request, std::array<size_t, 2> skipped) : request_(request) {
   const Object& object = request.object;
   const double reach = reach_of(request);
   axes_ = {axis_modes(object, 0, reach), axis_modes(object, 1, reach)};
@@ -117,13 +126,19 @@ std::vector<double> SeparableBody::give(Spot spot) const {
     for (size_t j = 0; j < here[1].size(); ++j) {
       sum += here[1][j] * anchor[1][j] * dot(along_x.data(), &compliances_[j * width], width);
     }
+    if (request_.object.dimensions() == 1) {
+      sum += give_past_reach(request_.object, reach_of(request_), request_.anchors[gives.size()].x, spot.x);
+    }
     gives.push_back(sum);
   }
   return gives;
 }
 
 SharedSlopes SeparableBody::shared_slopes() const {
-  std::vector<size_t> lowest(bends_at_ends_ ? std::min(modes_.size(), SharedSlopes::most) : 0);
+  const Object& object = request_.object;
+  const bool bends_at_ends =
+      object.dimensions() == 1 && object.boundary != "SS" && tautness_of(object) < 1000;
+  std::vector<size_t> lowest(bends_at_ends ? std::min(modes_.size(), SharedSlopes::most) : 0);
   std::iota(lowest.begin(), lowest.end(), 0);
   SharedSlopes slopes(lowest);
   for (const size_t i : lowest) {

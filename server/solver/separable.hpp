@@ -28,7 +28,7 @@ class SeparableBody final : public Body {
   Samples sample(Spot spot, std::array<size_t, 2> counts) const;
   Samples sample_all(Spot spot) const { return sample(spot, {axes_[0].size(), axes_[1].size()}); }
 
-  bool bends_at_ends_;
+  Request request_;
   std::array<std::vector<BeamMode>, 2> axes_;
   std::vector<OwnMode> modes_;
   std::vector<std::array<size_t, 2>> factors_;  ///< Of each mode, as indices into the axes.

@@ -65,6 +65,26 @@ TEST(Joints, ToTheGroundDivideAStringOnEveryProcessor) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+TEST(Joints, ByTheDozenDivideAStringIntoAsManyParts) {
+  constexpr int parts = 60;
+  constexpr double max_freq = 15'000;
+  const auto at = [](int k) { return std::pow(static_cast<double>(k) / parts, 1.2); };
+  std::vector<Joint> joints;
+  std::vector<double> expected;
+  for (int k = 0; k < parts; ++k) {
+    if (k > 0) joints.push_back({{0, at(k)}});
+    const double lowest = 100 / (at(k + 1) - at(k));
+    for (int n = 1; n * lowest < max_freq; ++n) expected.push_back(n * lowest);
+  }
+  std::ranges::sort(expected);
+  std::vector<double> found = frequencies(joined({wire}, joints, max_freq));
+  EXPECT_THAT(found, testing::Pointwise(WithinCents(3), expected));
+  // Well below the top of the band, only a joint's width could put them out.
+  found.resize(parts / 2);
+  expected.resize(parts / 2);
+  EXPECT_THAT(found, testing::Pointwise(WithinCents(0.5), expected));
+}
+
 TEST(Joints, LeaveAloneTheModesThatHaveANodeThere) {
   const auto solution = solve(joined({wire}, {{{0, 0.5}}}));
   EXPECT_EQ(solution->poles().size(), 10);
