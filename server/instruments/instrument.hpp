@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "dsp/core/direction.hpp"
-#include "dsp/core/parameter.hpp"
+#include "dsp/core/made.hpp"
 #include "server/base/progress.hpp"
 #include "server/instruments/library.hpp"
 #include "server/instruments/value.hpp"
@@ -113,5 +113,10 @@ struct Built {
   std::shared_ptr<const Instrument> instrument;
   std::unique_ptr<dsp::Voice> voice;
 };
+
+/// For a voice with only plain parameters.
+inline Built plain(dsp::Made made) {
+  return {std::make_shared<Instrument>(std::move(made.interface)), std::move(made.voice)};
+}
 
 }  // namespace tutti::instruments

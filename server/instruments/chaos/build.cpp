@@ -19,10 +19,6 @@ std::vector<double> natural_minor() { return {0, 2, 3, 5, 7, 8, 10, 12}; }
 
 chaos::Setup setup_of(const Context& context) { return {context.rate, context.seed}; }
 
-Built plain(dsp::Made made) {
-  return {std::make_shared<Instrument>(std::move(made.interface)), std::move(made.voice)};
-}
-
 chaos::Model model_of(proto::Chaos::System system) {
   switch (system) {
     case proto::Chaos::SYSTEM_HINDMARSH_ROSE:

@@ -15,10 +15,6 @@ exciters::Setup exciter_setup(const proto::Exciter& description, const Context& 
           static_cast<int>(require_range("outputs", outputs, 1, limits::channels))};
 }
 
-Built plain(dsp::Made exciter) {
-  return {std::make_shared<Instrument>(std::move(exciter.interface)), std::move(exciter.voice)};
-}
-
 class TunedInstrument final : public Instrument {
  public:
   using Instrument::Instrument;
