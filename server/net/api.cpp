@@ -130,8 +130,8 @@ void Api::route_server() {
                                        .str()));
   });
   const auto urls = [this](const Request& request) {
-    const bool may_play = server_.role_for(request.key()) != control::Role::listener;
-    return join_urls(options_.lan, options_.http_port, may_play ? server_.core().options.player_key : "");
+    const std::string key = may_play(request) ? server_.core().options.player_key : "";
+    return join_urls(options_.lan, options_.http_port, key);
   };
   route("GET", "/api/join", [this, urls](const Exchange& exchange) {
     const std::vector<std::string> all = urls(exchange.request);
@@ -163,6 +163,12 @@ void Api::route_library() {
   route("GET", "/api/library/*/*", [this, &library](const Exchange& exchange) {
     later(exchange, [&library, names = exchange.names, encoding = encoding_of(exchange.request)] {
       return library_document(library, names[0], names[1], encoding);
+    });
+  });
+  route("POST", "/api/read", [this](const Exchange& exchange) {
+    if (!may_play(exchange.request)) throw HttpError(403, "this needs a key");
+    later(exchange, [body = exchange.request.body, encoding = encoding_of(exchange.request)] {
+      return normal_form(body, encoding);
     });
   });
 }
@@ -248,6 +254,10 @@ void Api::start_job(const Exchange& exchange) {
   workers_.run(
       control::Workers::Lane::disk, as_text, start,
       [respond = exchange.respond](const std::string& reason) { respond(refusal(Error("{}", reason))); });
+}
+
+bool Api::may_play(const Request& request) const {
+  return server_.role_for(request.key()) != control::Role::listener;
 }
 
 void Api::require_conductor(const Request& request) const {

@@ -43,6 +43,7 @@ class Api {
   void route_voices();
   void route_jobs();
   void start_job(const Exchange& exchange);
+  bool may_play(const Request& request) const;
   void require_conductor(const Request& request) const;
   void later(const Exchange& exchange, std::function<Response()> work);
 

@@ -90,6 +90,10 @@ std::string kind_of(const proto::Instrument& instrument, const Library& library)
   return instruments::kind_of(looked_up(instrument, library));
 }
 
+Response normal_form(std::string_view bytes, Encoding encoding) {
+  return document_response(read_instrument({bytes, "instrument"}), encoding);
+}
+
 std::string instrument_text(const std::string& bytes) {
   proto::Instrument instrument;
   if (!instrument.ParseFromString(bytes)) throw Error("the body is not an Instrument in binary protobuf");

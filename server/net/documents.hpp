@@ -28,6 +28,9 @@ Response instrument_response(const proto::Instrument& instrument, const instrume
                              Encoding encoding);
 std::string kind_of(const proto::Instrument& instrument, const instruments::Library& library);
 
+/// An instrument's file, however it was saved, in the form that the server writes.
+Response normal_form(std::string_view bytes, Encoding encoding);
+
 /// A binary Instrument as JSON text.
 std::string instrument_text(const std::string& bytes);
 

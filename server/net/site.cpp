@@ -22,7 +22,7 @@ Respond with_common_headers(Respond respond, std::string_view origin) {
 
 Response preflight() {
   return {.status = 204,
-          .headers = {{"Access-Control-Allow-Methods", "GET, PUT, DELETE"},
+          .headers = {{"Access-Control-Allow-Methods", "GET, POST, PUT, DELETE"},
                       {"Access-Control-Allow-Headers", "Authorization, Content-Type"},
                       {"Access-Control-Allow-Private-Network", "true"}}};
 }

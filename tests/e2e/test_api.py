@@ -64,6 +64,16 @@ def test_binary_protobuf_goes_both_ways(serve):
         assert request(server, "/api/jobs/s", "PUT", wrong, {"Content-Type": PROTOBUF}).status == 400
 
 
+def test_a_player_can_have_a_file_read(serve):
+    server = serve("--key", "conduct-it", "--player-key", "play-it-now")
+    saved = '{"VERSION": "1", /* é */ "Modes": {"FREQ": ["440",], "t60": [2]}}'.encode("utf-16")
+    assert request(server, "/api/read", "POST", saved).status == 403
+    answer = request(server, "/api/read?key=play-it-now", "POST", saved)
+    assert answer.json == {"version": 1, "modes": {"freq": [440], "t60": [2]}}
+    answer = request(server, "/api/read?key=play-it-now", "POST", '{"noise": {},\n"noise": {}}')
+    assert answer.status == 400 and answer.json["error"].startswith("instrument:2: ")
+
+
 def test_a_job_that_fails_or_is_cancelled_says_so(serve):
     server = serve()
     request(server, "/api/jobs/typo", "PUT", b"two-stringz")

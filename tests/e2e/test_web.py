@@ -131,6 +131,10 @@ def test_a_network_built_in_the_editor_compiles_plays_and_is_saved(serve, play, 
     tutti("check", server.state / "instruments" / "mine.json")
 
 
+def test_the_editor_reads_a_file_as_the_server_does(serve, play):
+    play("opening", serve())
+
+
 def test_a_conductor_patches_places_stores_maps_and_records(serve, play):
     server = serve("--layout", "quad", "--key", KEY)
     client = server.client("desk", KEY)

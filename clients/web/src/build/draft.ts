@@ -64,7 +64,7 @@ export function pointsOf(part: Part): Point[] {
 /** Throws unless `given` has all that the editor needs to draw it. The server judges the rest. */
 function checked(given: unknown): Instrument & { modal: FullNetwork } {
   const modal = (given as Instrument | null)?.modal;
-  if (!Array.isArray(modal?.objects)) throw new Error('Only a modal network can be edited here');
+  if (!modal) throw new Error('Only a modal network can be edited here');
   const expect = (holds: boolean, where: string, what: string) => {
     if (!holds) throw new Error(`modal.${where} needs ${what}`);
   };
@@ -79,7 +79,6 @@ function checked(given: unknown): Instrument & { modal: FullNetwork } {
       'a name and a shape',
     );
   });
-  for (const object of network.objects) object.shape = object.shape.trim().toLowerCase() as Shape;
   network.joints.forEach((joint?: Joint, index?: number) => {
     expect(isPoint(joint?.from) && (!joint?.to || isPoint(joint.to)), `joints[${index}]`, 'its points');
   });

@@ -5,14 +5,14 @@ import { type Session, reasonOf } from '../session';
 import { type Option, button, download, form, h, labelled } from '../ui/dom';
 import { LibraryMenu } from '../ui/library';
 import type { Draft } from './draft';
-import { parseDocument } from './parse';
 
 /** The server's limit on a document. */
 const LARGEST_FILE = 8 * 2 ** 20;
 
-async function read(file: File): Promise<unknown> {
+/** The server reads it, so that a file means the same here as on its command line. */
+async function read({ http }: Session, file: File): Promise<unknown> {
   if (file.size > LARGEST_FILE) throw new Error('It is past the limit of 8 MiB');
-  return parseDocument(new Uint8Array(await file.arrayBuffer()));
+  return http.json('/api/read', 'POST', file);
 }
 
 function networksAmong(listings: Listing[]): Option[] {
@@ -37,7 +37,7 @@ export function filesPanel(
   });
   const chooser = h('input', { type: 'file', accept: '.json,application/json', hidden: true });
   chooser.addEventListener('change', () => {
-    for (const file of chooser.files ?? []) void open(file.name, read(file));
+    for (const file of chooser.files ?? []) void open(file.name, read(session, file));
     chooser.value = '';
   });
   return h(

@@ -13,6 +13,7 @@ import {
   select,
   textInput,
 } from '../ui/dom';
+import { withDecimalPoint } from '../ui/numbers';
 import type { Draft, Fault, Part } from './draft';
 
 const EDGES: Option[] = [
@@ -36,7 +37,7 @@ const grid = (...fields: Child[]) => h('div', { class: 'fields' }, ...fields);
 
 /** What is not a number goes to the server as it was typed, to be refused there with the reason. */
 function typed(text: string): number | string | undefined {
-  const number = Number(text.replace(',', '.'));
+  const number = Number(withDecimalPoint(text));
   return text === '' ? undefined : Number.isFinite(number) ? number : text;
 }
 

@@ -13,11 +13,11 @@ export class Http {
     return flatten(await this.json<QueryNode>(path));
   }
 
-  async json<T>(path: string, method = 'GET', body?: string): Promise<T> {
+  async json<T>(path: string, method = 'GET', body?: string | Blob): Promise<T> {
     return (await this.fetch(path, method, body)).json() as Promise<T>;
   }
 
-  async fetch(path: string, method = 'GET', body?: string): Promise<Response> {
+  async fetch(path: string, method = 'GET', body?: string | Blob): Promise<Response> {
     const headers = this.key ? { Authorization: `Bearer ${this.key}` } : undefined;
     const response = await fetch(new URL(path, this.url), { method, body, headers });
     if (response.ok) return response;

@@ -36,9 +36,13 @@ export function parsePitch(pitch: string | number): number {
   return 440 * 2 ** ((note + Number(cents ?? 0) / 100 - 69) / 12);
 }
 
+/** A phone's keypad may offer only a comma. In 1,000 it could mean either thing, so it stays, and is no number. */
+export const withDecimalPoint = (text: string) =>
+  /^[+-]?[1-9]\d{0,2},\d{3}(?!\d)/.test(text) ? text : text.replace(',', '.');
+
 /** Reads what `withUnit` writes, a bare number in `unit`, or for Hz a note name. NaN otherwise. */
 export function parseValue(text: string, unit: string): number {
-  const match = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i.exec(text.trim().replace(',', '.'));
+  const match = /^([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*(.*)$/i.exec(withDecimalPoint(text.trim()));
   if (!match) return unit === 'Hz' && text.trim() ? parsePitch(text) : NaN;
   const units: Record<string, Record<string, number> | undefined> = {
     s: { ms: 0.001 },

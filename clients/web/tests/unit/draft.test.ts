@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
 import test from 'node:test';
 import { Draft, pointsOf } from '../../src/build/draft';
-import { parseDocument } from '../../src/build/parse';
 
 const objectsInUse = (draft: Draft) =>
   new Set(
@@ -28,7 +27,7 @@ void test('a document that cannot be drawn is refused, and the draft stays', () 
   const before = draft.text;
   const objects = [{ name: 'a', shape: 'string' }];
   const networks = [
-    {},
+    { objects: 3 },
     { objects: [null] },
     { objects, joints: [{}] },
     { objects, inputs: 3 },
@@ -38,11 +37,4 @@ void test('a document that cannot be drawn is refused, and the draft stays', () 
     assert.throws(() => draft.replace(document), /modal/);
   }
   assert.equal(draft.text, before);
-});
-
-void test('a file may have comments, trailing commas and another encoding', () => {
-  const text = '{ // first\r\n "a": "é // \\" ,]", /* second */ "b": [1,],}';
-  const files = [Buffer.from(`\ufeff${text}`), Buffer.from(`\ufeff${text}`, 'utf16le')];
-  for (const file of files) assert.deepEqual(parseDocument(file), { a: 'é // " ,]', b: [1] });
-  assert.throws(() => parseDocument(Buffer.from(text, 'latin1')), /UTF-8/);
 });

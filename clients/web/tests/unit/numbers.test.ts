@@ -22,3 +22,10 @@ void test('a frequency takes note names, and nonsense is no number', () => {
   assert.equal(noteName(261.6), 'C4');
   for (const text of ['', 'loud', '3 ms', 'H4']) assert.ok(Number.isNaN(parseValue(text, 'Hz')));
 });
+
+void test('a comma is a decimal point unless it may group thousands', () => {
+  assert.deepEqual(
+    ['0,125', '1,5 kHz', '440,25', '1,000', '12,500 Hz'].map((text) => parseValue(text, 'Hz')),
+    [0.125, 1500, 440.25, NaN, NaN],
+  );
+});

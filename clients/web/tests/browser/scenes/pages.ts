@@ -134,6 +134,23 @@ export async function building(stage: Stagehand): Promise<void> {
   await stage.cue('downloaded', await file.path());
 }
 
+export async function opening(stage: Stagehand): Promise<void> {
+  const page = await stage.join('Ada');
+  const open = (buffer: Buffer) =>
+    page.locator('input[type=file]').setInputFiles({ name: 'mine.json', mimeType: 'text/plain', buffer });
+  const file = (name: string, more = '') =>
+    `{"Version": 1, // café\r\n"MODAL": {"Objects": [{"name": "${name}", "Shape": "BAR", "pitch": 440,${more}},]}}`;
+  await view(page, 'Build');
+  for (const encoding of ['latin1', 'utf16le'] as const) {
+    await open(Buffer.from(file(encoding), encoding));
+    await page.getByRole('button', { name: `Select ${encoding}` }).waitFor();
+    await page.locator('.build[data-state=done]').waitFor();
+  }
+  await open(Buffer.from(file('twice', '"pitch": 220')));
+  await glimpse(page, 'mine.json: instrument:2: ');
+  assert.ok(await page.getByRole('button', { name: 'Select utf16le' }).isVisible());
+}
+
 export async function conducting(stage: Stagehand): Promise<void> {
   const page = await stage.open(LAPTOP, `${stage.url}/#key=stale`);
   await type(page, 'Your name', 'Ada');
