@@ -32,7 +32,7 @@ class Listener:
         return frame[4:]
 
     def hear(self, packets=25, decode=lambda packet: np.frombuffer(packet, "<f4")):
-        """Frames by sides, once the mix has faded in. If the machine stalls and loses some, it starts anew."""
+        """Frames by sides, once the mix has faded in. If a stall loses some, it starts anew."""
         run = []
         while len(run) < 10 + packets:
             run.append(decode(self.packet()))

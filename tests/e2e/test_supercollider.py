@@ -63,7 +63,7 @@ def test_a_part_may_be_a_number(serve, tmp_path):
 
 
 def test_one_delayed_ping_does_not_move_the_clock(tmp_path):
-    """A stand-in answers a whole round of pings. Of the next it answers only the first, as if a minute off."""
+    """A stand-in answers a whole round of pings. Of the next it answers only one, a minute off."""
 
     def stand_in(port):
         pings = 0
