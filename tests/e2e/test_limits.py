@@ -86,6 +86,9 @@ AT_THE_LIMIT = {
         "modal": {"objects": strings(1), "inputs": ports(64), "pickups": ports(64)}
     },
     "20,000 modes": lambda: table(20_000),
+    "20,000 modes of a network": lambda: {
+        "modal": {"objects": named("s", 64, shape="string", gamma=125, b1=1), "maxModes": 20_000}
+    },
     "100,000 points": lambda: masses(100_000),
     "400,000 links": lambda: linked_masses(400_000),
     "1,024 voices": lambda: {"voices": named("v", 1024, instrument="noise")},

@@ -141,7 +141,7 @@ def test_a_refusal_goes_to_the_thread_that_earned_it(serve):
         assert slow.result() == player.voice("p")
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_is_read_in_the_encodings_that_the_server_reads(serve, tmp_path, encoding):
     file = tmp_path / "bell.json"
     file.write_text("// Une cloche fêlée\n" + json.dumps(BELL), encoding)

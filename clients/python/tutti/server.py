@@ -41,7 +41,10 @@ class _Draft(threading.local):
 def _text_of(instrument: Instrument) -> str:
     if isinstance(instrument, Path):
         data = instrument.read_bytes()
-        return data.decode(json.detect_encoding(data))
+        try:
+            return data.decode(json.detect_encoding(data))
+        except UnicodeDecodeError:
+            return data.decode("cp1252")
     return instrument if isinstance(instrument, str) else json.dumps(dict(instrument))
 
 
