@@ -1,3 +1,5 @@
+#include <hwy/cache_control.h>
+
 #include "dsp/core/filters.hpp"
 #include "dsp/grain/interpolation.hpp"
 #include "dsp/grain/kernels.hpp"
@@ -58,6 +60,84 @@ HWY_INLINE Vector interpolate(Vector a, Vector b, Vector c, Vector d, Vector z) 
   return hn::MulAdd(terms(1, hn::Sub(c, b), hn::Sub(d, a)), z, terms(0, hn::Add(c, b), hn::Add(d, a)));
 }
 
+/// Each lane lies at z from the middle of the sample at its index and the next.
+struct Position {
+  hn::Vec<Ints> index;
+  Vector z;
+};
+
+/// A slice's positions, a vector at a time. They are in fixed point and move on by additions alone, so that
+/// the loads can start long before the arithmetic needs them.
+class Positions {
+ public:
+  HWY_INLINE explicit Positions(const Slice& slice) {
+    const auto lanes = static_cast<float>(hn::Lanes(Floats()));
+    const auto fixed = [](Vector x) HWY_ATTR { return hn::NearestInt(hn::Mul(x, all(one))); };
+    const auto j = hn::Iota(Floats(), 0);
+    position_ = fixed(hn::MulAdd(hn::MulAdd(j, all(slice.bend), all(slice.step)), j, all(slice.offset)));
+    stride_ =
+        fixed(hn::MulAdd(j, all(2 * lanes * slice.bend), all(lanes * (slice.step + lanes * slice.bend))));
+    bend_ = fixed(all(2 * lanes * lanes * slice.bend));
+  }
+
+  HWY_INLINE Position next() {
+    const auto index = hn::ShiftRight<fraction_bits>(position_);
+    const auto fraction = hn::ConvertTo(Floats(), hn::And(position_, hn::Set(Ints(), one - 1)));
+    position_ = hn::Add(position_, stride_);
+    stride_ = hn::Add(stride_, bend_);
+    return {index, hn::MulSub(fraction, all(1.F / one), all(0.5F))};
+  }
+
+ private:
+  static constexpr int fraction_bits = 22;
+  static constexpr int one = 1 << fraction_bits;
+
+  hn::Vec<Ints> position_, stride_, bend_;
+};
+
+#if HWY_TARGET == HWY_AVX2
+/// Reads a whole slice ahead, in two short loops, which overlap better than one long one. AVX2 is slow to
+/// shuffle between a vector's halves, so each lane's four samples are loaded as a row, and the rows turned
+/// into columns.
+class Reader {
+ public:
+  HWY_INLINE explicit Reader(const Slice& slice) {
+    constexpr int lanes = hn::MaxLanes(Floats());
+    const int count = slice.count;
+    const float* samples = slice.samples;
+    alignas(Bus) int32_t indices[2 * quantum];
+    Positions positions(slice);
+    for (int i = 0; i < count; i += lanes) {
+      hwy::Prefetch(samples + 2 * i);
+      const Position position = positions.next();
+      hn::Store(position.index, Ints(), indices + i);
+      hn::Store(position.z, Floats(), &read_.samples[i]);
+    }
+    for (int i = 0; i < count; i += lanes) {
+      hn::Store(read(samples, indices + i, (*this)(i)), Floats(), &read_.samples[i]);
+    }
+  }
+
+  HWY_INLINE Vector operator()(int i) const { return hn::Load(Floats(), &read_.samples[i]); }
+
+ private:
+  HWY_INLINE static Vector read(const float* samples, const int32_t* indices, Vector z) {
+    const Floats d;
+    const auto rows = [&](int lane) HWY_ATTR {
+      const hn::Half<Floats> row;
+      return hn::Combine(d, hn::LoadU(row, samples + indices[lane + 4] - 1),
+                         hn::LoadU(row, samples + indices[lane] - 1));
+    };
+    const Vector r[] = {rows(0), rows(1), rows(2), rows(3)};
+    const Vector ab[] = {hn::InterleaveLower(d, r[0], r[2]), hn::InterleaveLower(d, r[1], r[3])};
+    const Vector cd[] = {hn::InterleaveUpper(d, r[0], r[2]), hn::InterleaveUpper(d, r[1], r[3])};
+    return interpolate(hn::InterleaveLower(d, ab[0], ab[1]), hn::InterleaveUpper(d, ab[0], ab[1]),
+                       hn::InterleaveLower(d, cd[0], cd[1]), hn::InterleaveUpper(d, cd[0], cd[1]), z);
+  }
+
+  Bus read_;
+};
+#else
 /// samples[index] for indices that stay within two vectors.
 HWY_INLINE Vector look_up(const float* samples, hn::Vec<Ints> index) {
   const Floats d;
@@ -73,46 +153,32 @@ HWY_INLINE Vector look_up(const float* samples, hn::Vec<Ints> index) {
 #endif
 }
 
-/// Reads a slice a vector at a time. Its positions are in fixed point and move on by additions alone, so that
-/// the loads can start long before the arithmetic needs them.
+/// Reads a slice a vector at a time, in order. In steps of less than 2, a vector's samples lie within two
+/// vectors: shuffles stand in for slow gathers.
 class Reader {
  public:
-  HWY_INLINE explicit Reader(const Slice& slice) : samples_(slice.samples) {
-    const auto lanes = static_cast<float>(hn::Lanes(Floats()));
-    const auto fixed = [](Vector x) HWY_ATTR { return hn::NearestInt(hn::Mul(x, all(one))); };
-    const auto j = hn::Iota(Floats(), 0);
-    position_ = fixed(hn::MulAdd(hn::MulAdd(j, all(slice.bend), all(slice.step)), j, all(slice.offset)));
-    stride_ =
-        fixed(hn::MulAdd(j, all(2 * lanes * slice.bend), all(lanes * (slice.step + lanes * slice.bend))));
-    bend_ = fixed(all(2 * lanes * lanes * slice.bend));
-  }
+  HWY_INLINE explicit Reader(const Slice& slice) : samples_(slice.samples), positions_(slice) {}
 
-  /// In steps of less than 2, a vector's samples lie within two vectors: shuffles stand in for slow gathers.
-  HWY_INLINE Vector next() {
+  HWY_INLINE Vector operator()(int /*i*/) {
     const Ints di;
-    const auto whole = hn::ShiftRight<fraction_bits>(position_);
-    const int first = hn::GetLane(whole);
-    const auto index = hn::Sub(whole, hn::Set(di, first));
+    const Position position = positions_.next();
+    const int first = hn::GetLane(position.index);
+    const auto index = hn::Sub(position.index, hn::Set(di, first));
     const auto after = hn::Add(index, hn::Set(di, 1));
-    const auto fraction = hn::ConvertTo(Floats(), hn::And(position_, hn::Set(di, one - 1)));
-    position_ = hn::Add(position_, stride_);
-    stride_ = hn::Add(stride_, bend_);
     const float* at = samples_ + first;
     return interpolate(look_up(at - 1, index), look_up(at - 1, after), look_up(at + 1, index),
-                       look_up(at + 1, after), hn::MulSub(fraction, all(1.F / one), all(0.5F)));
+                       look_up(at + 1, after), position.z);
   }
 
  private:
-  static constexpr int fraction_bits = 22;
-  static constexpr int one = 1 << fraction_bits;
-
   const float* samples_;
-  hn::Vec<Ints> position_, stride_, bend_;
+  Positions positions_;
 };
+#endif
 
 /// Shapes and pans what `read(i)` gives: the vector that starts at the slice's sample i.
 template <typename Read>
-HWY_INLINE void mix_slice(const Slice& slice, Bus* buses, Read read) {
+HWY_INLINE void mix_slice(const Slice& slice, Bus* buses, Read&& read) {
   const Floats d;
   const int lanes = static_cast<int>(hn::Lanes(d));
   const int count = slice.count;
@@ -156,8 +222,7 @@ void slices_kernel(std::span<const Slice> slices, Bus* buses) {
         return interpolate(tap(-1), tap(0), tap(1), tap(2), z);
       });
     } else {
-      Reader reader(slice);
-      mix_slice(slice, buses, [&](int /*i*/) HWY_ATTR { return reader.next(); });
+      mix_slice(slice, buses, Reader(slice));
     }
   }
 }
