@@ -29,17 +29,24 @@ void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int ke
   const auto most_intake = all(2);
   const auto decay_tilt = all(-0.4 * tuning.brightness);
   const auto morph = all(tuning.morph);
+  // Most voices are neither morphed nor tilted, and are spared half the work.
+  const bool morphed = tuning.morph != 0;
+  const bool tilted = tuning.brightness != 0;
+  const auto exp_if = [&](bool needed, auto exponent)
+                          HWY_ATTR { return needed ? hn::Exp(d, exponent) : all(1); };
 
   for (size_t m = 0; m < spectrum.angle.size(); m += hn::Lanes(d)) {
     const auto load = [&](const std::vector<float>& array) HWY_ATTR { return hn::LoadU(d, &array[m]); };
     const auto height = load(spectrum.height);
 
-    auto angle = load(spectrum.angle) * all(tuning.pitch) * hn::Exp(d, morph * load(spectrum.angle_glide));
+    auto angle =
+        load(spectrum.angle) * all(tuning.pitch) * exp_if(morphed, morph * load(spectrum.angle_glide));
     const auto sounds = hn::And(angle < most_angle, hn::Iota(d, static_cast<float>(m)) < all(kept));
     angle = hn::Clamp(angle, least_angle, most_angle);
 
     const auto bend = morph * load(spectrum.decay_glide) + decay_tilt * (height - all(spectrum.lowest));
-    auto decay = load(spectrum.decay) * all(tuning.damping) * hn::Exp(d, bend) + all(tuning.damper / rate);
+    auto decay = load(spectrum.decay) * all(tuning.damping) * exp_if(morphed || tilted, bend) +
+                 all(tuning.damper / rate);
     decay = hn::Clamp(decay, hn::IfThenElse(sounds, least_decay, shed_decay), most_decay);
 
     // From the half angle and from 1 − |p|, so that nothing cancels for a low or long mode.
@@ -49,7 +56,7 @@ void find_poles(const ModeBank::Spectrum& spectrum, const Tuning& tuning, int ke
     hn::StoreU(shortfall * shortfall + radius * chord * chord, d, &poles.spring[m]);
     hn::StoreU(shortfall * (all(2) - shortfall), d, &poles.loss[m]);
     hn::StoreU(radius * hn::Sin(d, angle), d, &poles.sine[m]);
-    hn::StoreU(hn::IfThenElseZero(sounds, hn::Min(hn::Exp(d, tilt * height), most_intake)), d,
+    hn::StoreU(hn::IfThenElseZero(sounds, hn::Min(exp_if(tilted, tilt * height), most_intake)), d,
                &poles.intake[m]);
   }
 }

@@ -36,8 +36,8 @@ constexpr int lanes = hn::MaxLanes(d);
 /// So many vectors of modes run side by side, which hides the latency of each one's recurrence.
 constexpr int tile_vectors = lanes == 16 ? 8 : 4;
 static_assert(tile_vectors * lanes <= widest_tile);
-/// With 32 registers, two frames share each load of a tap's gains.
-constexpr int frames_per_step = lanes == 16 ? 2 : 1;
+/// These share each load of a tap's gains.
+constexpr int frames_per_step = 2;
 /// A mode below this (-140 dBFS) is at rest.
 constexpr float rest = 1e-7F;
 /// Stands in for a gain of 0, which cannot be divided by.
@@ -80,7 +80,7 @@ struct Terms {
 
 /// Keeps a gain in a register, where the compiler would load it again for each use.
 HWY_INLINE Vector held(Vector gain) {
-#if HWY_TARGET <= HWY_AVX3
+#if HWY_TARGET <= HWY_AVX2
   asm("" : "+v"(gain.raw));
 #endif
   return gain;
