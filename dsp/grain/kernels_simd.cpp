@@ -110,7 +110,9 @@ class Reader {
     for (int i = 0; i < count; i += lanes) {
       hwy::Prefetch(samples + 2 * i);
       const Position position = positions.next();
-      hn::Store(position.index, Ints(), indices + i);
+      // Lanes past the end of a steep glide may point anywhere.
+      hn::Store(hn::Clamp(position.index, hn::Zero(Ints()), hn::Set(Ints(), 4 * quantum)), Ints(),
+                indices + i);
       hn::Store(position.z, Floats(), &read_.samples[i]);
     }
     for (int i = 0; i < count; i += lanes) {

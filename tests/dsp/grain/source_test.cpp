@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 #include <hwy/targets.h>
 
+#include "dsp/grain/kernels.hpp"
 #include "rig.hpp"
 
 namespace tutti::dsp::grain {
@@ -59,6 +60,30 @@ TEST_P(EveryTarget, TransposingKeepsAliasesSixtyDecibelsDown) {
         EXPECT_NEAR(tone_at(steady, tone * ratio / rate), 1, 0.01);
       }
     }
+  }
+}
+
+TEST_P(EveryTarget, TheLastSampleOfASteepGlideReadsNothingOutsideItsSound) {
+  constexpr int start = 1024;
+  Signal memory(2 * start, NAN);
+  std::fill(&memory[start - Sound::lead], &memory[start - Sound::lead + Sound::overhang], 1.F);
+  const Grain grain{.pan = {.gains = {1}, .count = 1}};
+  for (const float bend : {-8.F, 8.F}) {
+    const Slice slice{.grain = &grain,
+                      .samples = &memory[start],
+                      .first = 0,
+                      .count = 1,
+                      .offset = 0,
+                      .step = 1,
+                      .bend = bend,
+                      .phase = 0,
+                      .phase_step = 1,
+                      .fade = 1,
+                      .fade_step = 0};
+    Bus bus{};
+    add_slices({&slice, 1}, &bus);
+    EXPECT_NEAR(bus.samples[0], 1, 1e-3) << bend;
+    EXPECT_EQ(std::ranges::count(bus.samples, 0.F), std::ssize(bus.samples) - 1) << bend;
   }
 }
 
