@@ -1,3 +1,4 @@
+#include <malloc.h>
 #include <unistd.h>
 
 #include <mutex>
@@ -26,6 +27,10 @@ std::string made_up_key() {
   for (char& letter : key) letter = letters[entropy() % letters.size()];
   return key;
 }
+
+/// Left to itself, glibc raises this threshold, and then each worker's heap creeps up to the most it ever
+/// held.
+void give_back_large_blocks() { mallopt(M_MMAP_THRESHOLD, 128 * 1024); }
 
 /// The way from the devices' threads to the control thread, which is not there for all of their lives.
 class Postbox {
@@ -184,6 +189,7 @@ class Concert {
 }  // namespace
 
 void serve(ServeOptions options) {
+  give_back_large_blocks();
   options.network.web_folder = shipped_folder("web");
   const bool needs_key = options.key.empty() && (options.network.lan || !options.player_key.empty());
   if (needs_key) options.key = made_up_key();
