@@ -24,8 +24,7 @@ Publisher::Publisher(Core& core) : core_(core) {
                          "Sends the values under each prefix, and from then on what others change there.",
                          [this](const Arguments& arguments, const Call& call) {
                            const std::vector<std::string> prefixes = prefixes_in(arguments, call);
-                           Subscriptions trial = call.client->subscriptions;
-                           for (const std::string& prefix : prefixes) trial.add(prefix);
+                           call.client->subscriptions.require_room_for(prefixes);
                            for (const std::string& prefix : prefixes) {
                              listen(call.client, prefix);
                              snapshot("/server/subscribe", prefix, call);

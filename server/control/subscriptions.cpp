@@ -8,15 +8,25 @@
 
 namespace tutti::control {
 
-void Subscriptions::add(const std::string& prefix) {
-  const bool pattern = is_pattern(prefix);
-  auto& held = pattern ? patterns_ : prefixes_;
-  const size_t limit = pattern ? limits::pattern_subscriptions : limits::subscriptions;
-  if (held.size() == limit && !held.contains(prefix)) {
-    throw Error("past the limit of {} subscriptions{}", limit, pattern ? " by pattern" : "");
+void Subscriptions::require_room_for(std::span<const std::string> prefixes) const {
+  std::set<std::string_view> new_prefixes;
+  std::set<std::string_view> new_patterns;
+  for (const std::string& prefix : prefixes) {
+    require_at_most("", prefix.size(), limits::address_length, "characters in an address");
+    if (prefixes_.contains(prefix) || patterns_.contains(prefix)) continue;
+    (is_pattern(prefix) ? new_patterns : new_prefixes).insert(prefix);
   }
-  require_at_most("", prefix.size(), limits::address_length, "characters in an address");
-  held.insert(prefix);
+  if (prefixes_.size() + new_prefixes.size() > limits::subscriptions) {
+    throw Error("past the limit of {} subscriptions", limits::subscriptions);
+  }
+  if (patterns_.size() + new_patterns.size() > limits::pattern_subscriptions) {
+    throw Error("past the limit of {} subscriptions by pattern", limits::pattern_subscriptions);
+  }
+}
+
+void Subscriptions::add(const std::string& prefix) {
+  require_room_for({&prefix, 1});
+  (is_pattern(prefix) ? patterns_ : prefixes_).insert(prefix);
 }
 
 void Subscriptions::remove(const std::string& prefix) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <set>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -10,7 +11,9 @@ namespace tutti::control {
 /// The prefixes and patterns that one client follows.
 class Subscriptions {
  public:
-  /// Throws an Error past the limit.
+  /// Throws an Error if all of these together would pass a limit.
+  void require_room_for(std::span<const std::string> prefixes) const;
+  /// Throws an Error past a limit.
   void add(const std::string& prefix);
   void remove(const std::string& prefix);
   bool empty() const { return prefixes_.empty() && patterns_.empty(); }

@@ -328,3 +328,13 @@ def test_a_list_fills_to_its_limit_and_no_further(server, limit, request_for):
     client.send_packet(*[message(*request_for(k)) for k in range(limit)])
     assert not [reply for reply in client.sync() if reply[0] == "/error"]
     assert f"limit of {limit}" in client.refusal(*request_for(limit))
+
+
+def test_subscriptions_that_together_pass_the_limit_are_all_refused(server):
+    client = server.client()
+    held = [f"/voice/*/w{k}" for k in range(31)]
+    client.do("/server/subscribe", *held)
+    assert "limit of 32" in client.refusal("/server/subscribe", "/voice/*/one", "/voice/*/two")
+    # The last place is still free, and what is named twice or already held takes none.
+    client.do("/server/subscribe", "/voice/*/three", "/voice/*/three", *held)
+    assert "limit of 32" in client.refusal("/server/subscribe", "/voice/*/one")
